@@ -1,0 +1,1 @@
+"""Breaks in structural VARs."""

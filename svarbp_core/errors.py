@@ -1,0 +1,9 @@
+"""The errors that the package raises on purpose."""
+
+
+class InputError(ValueError):
+    """The data or the settings cannot be used. The message names the cause and a way out."""
+
+
+class FitError(InputError):
+    """An estimator found no usable optimum on these data, so there is no number to show."""

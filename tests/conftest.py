@@ -1,0 +1,18 @@
+import os
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of outside data and reference numbers, which is not part of the project."""
+    folder = Path(os.environ.get("SVARBP_SHARED", ROOT.parent / "shared"))
+    if not (folder / "reference").is_dir():
+        reason = f"no reference data at {folder}; set SVARBP_SHARED to its folder"
+        if os.environ.get("CI") == "true":
+            pytest.fail(reason)
+        pytest.skip(reason)
+    return folder
