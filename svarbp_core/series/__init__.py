@@ -1,0 +1,1 @@
+"""From files to a dated table of series: reading, calendars and transformations."""

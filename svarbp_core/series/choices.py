@@ -1,0 +1,84 @@
+"""Questions that only the user can answer, in a form that a page can turn into buttons."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from svarbp_core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One way on: `label` for the user, `settings` for `Settings.changed`."""
+
+    label: str
+    settings: Mapping[str, Any]
+
+
+class ChoiceError(InputError):
+    """Work cannot go on until the user takes one of `choices`."""
+
+    def __init__(self, message: str, choices: Iterable[Choice] = ()) -> None:
+        super().__init__(message)
+        self.choices = tuple(choices)
+
+
+def ask(cause: str, option: str, answers: Mapping[Any, str]) -> ChoiceError:
+    """The error for a question that one option settles. `answers` maps values to meanings."""
+    ways = listed([f"{value} ({meaning})" for value, meaning in answers.items()], "or", limit=8)
+    return ChoiceError(
+        f"{cause} Set {option_name(option)} to {ways}.",
+        [Choice(text[:1].upper() + text[1:], {option: value}) for value, text in answers.items()],
+    )
+
+
+def option_name(option: str) -> str:
+    """An option as messages name it, for Python and the command line alike."""
+    return f"{option} (--{option.replace('_', '-')})"
+
+
+def listed(items: Sequence[object], last: str = "and", limit: int = 6) -> str:
+    """Items joined as in a sentence, with a count in place of those beyond `limit`."""
+    words = [str(item) for item in items[:limit]]
+    if len(items) > limit:
+        words.append(f"{len(items) - limit} more")
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {last} {words[-1]}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}" + ("" if number == 1 else "s")
+
+
+class Settings(BaseModel):
+    """Frozen settings that survive a round trip through JSON."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False
+    )
+
+    @classmethod
+    def checked(cls, **values: Any) -> Self:
+        """Build the settings, raising InputError in place of pydantic's own error."""
+        try:
+            return cls(**values)
+        except ValidationError as error:
+            raise InputError(" ".join(map(cls._explain, error.errors()))) from None
+
+    def changed(self, **values: Any) -> Self:
+        """A validated copy with some values replaced."""
+        return self.checked(**{**dict(self), **values})
+
+    @classmethod
+    def _explain(cls, problem: Mapping[str, Any]) -> str:
+        field = ".".join(map(str, problem["loc"]))
+        if problem["type"] == "extra_forbidden" and len(problem["loc"]) == 1:
+            known = [name for name in cls.model_fields if name != "kind"]
+            return f"There is no setting {field!r}; use {listed(known, 'or', limit=30)}."
+        if problem["type"] == "missing":
+            return f"{field} must be given."
+        reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
+        return f"{field} cannot be {problem['input']!r}. {reason}."

@@ -1,0 +1,113 @@
+"""Cells as numbers: decimal marks, thousands separators, flags and marks for missing values."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+Decimal = Literal["point", "comma"]
+
+
+class Typed(str):
+    """A cell that its file stores as a number, so that no decimal convention applies to it."""
+
+    __slots__ = ()
+
+
+MISSING = frozenset(
+    ["", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "−", "*", "**", "?", "/", "x"]
+    + ["na", "n/a", "n.a.", "n.a", "n/d", "n.d.", "nd", "nc", "nan", "<na>", "null", "none", "nil"]
+    + ["(na)", "(d)", "(x)", "(s)", "[x]", "[c]", "[z]", "[u]", "[w]", "k.a.", "missing"]
+    + ["#n/a", "#na", "#nv", "#n/a n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"]
+)
+_FLAGGED_MISSING = re.compile(r": ?@?[a-z]{1,3}|\.[a-z]|- ?\(\w\)")  # Eurostat, Stata, BLS
+_BLANKS = " \u00a0\u2009\u202f"
+_CURRENCY = r"(?:[$€£¥] ?)?"
+_DRESSED = re.compile(
+    rf"(?P<open>\()?{_CURRENCY}(?P<sign>[-+−–—]?) ?{_CURRENCY}"
+    rf"(?P<body>[.,]?\d(?:[\d.,'’]|[{_BLANKS}](?=\d))*+)(?P<power>[eEdD][-+−]?\d+)?(?P<minus>-)?"
+    rf"[{_BLANKS}]?(?P<unit>[%$€£¥])?(?(open)\))"
+    r"(?P<flag> ?\*{1,3}| ?[(\[][A-Za-z\d]{1,2}[)\]]| [bcdefnprsuz]{1,3}| ?[EPRepr]|[¹²³†])?"
+)
+
+
+def _body_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    mark = rf"[{thousands}'’{_BLANKS}]"
+    grouped = rf"[1-9]\d{{0,2}}(?:{mark}\d{{3}})+|[1-9]\d?(?:{mark}\d\d)+{mark}\d{{3}}"
+    return re.compile(rf"(?P<whole>\d*|{grouped})(?:[{decimal}](?P<fraction>\d*))?")
+
+
+_BODIES = {"point": _body_pattern(".", ","), "comma": _body_pattern(",", ".")}
+_PLAIN = {"point": re.compile(r"[-+\d.eE\n]*"), "comma": re.compile(r"[-+\d,eE\n]*")}
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A column's values, the positions of cells that are text, and what was stripped."""
+
+    values: np.ndarray
+    text_rows: list[int]
+    marks: frozenset[str] = frozenset()
+    flags: frozenset[str] = frozenset()
+    percent: bool = False
+
+    @property
+    def count(self) -> int:
+        return int((~np.isnan(self.values)).sum())
+
+
+def is_missing(cell: str, extra: Sequence[str] = ()) -> bool:
+    return cell.lower() in MISSING or cell in extra or bool(_FLAGGED_MISSING.fullmatch(cell))
+
+
+def to_number(cell: str, decimal: Decimal) -> float | None:
+    """The number in a cell, or None."""
+    if isinstance(cell, Typed):
+        return float(cell)
+    dressed = _DRESSED.fullmatch(cell)
+    if not dressed or not (body := _BODIES[decimal].fullmatch(dressed["body"])):
+        return None
+    whole = re.sub(r"\D", "", body["whole"])
+    power = (dressed["power"] or "e0")[1:].replace("−", "-")
+    value = float(f"{whole}.{body['fraction'] or 0}e{power}")
+    negative = dressed["open"] or dressed["minus"] or dressed["sign"] not in ("", "+")
+    return -value if negative else value
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number with either decimal mark."""
+    return to_number(cell, "point") is not None or to_number(cell, "comma") is not None
+
+
+def read_numbers(cells: Sequence[str], decimal: Decimal, missing: Sequence[str] = ()) -> Numbers:
+    """Read a column. `missing` adds marks for missing values, which may be numbers like -999."""
+    codes = [code for mark in missing if (code := to_number(mark, decimal)) is not None]
+    plain = _PLAIN[decimal].fullmatch("\n".join(cells)) is not None
+    values = np.full(len(cells), np.nan)
+    text_rows, marks, flags, percent = [], set(), set(), False
+    for row, cell in enumerate(cells):
+        if not cell:
+            continue
+        if plain or _PLAIN[decimal].fullmatch(cell):
+            try:
+                values[row] = float(cell.replace(",", "."))
+                continue
+            except ValueError:
+                pass
+        if is_missing(cell, missing):
+            marks.add(cell)
+        elif (value := to_number(cell, decimal)) is not None:
+            values[row] = value
+            percent |= "%" in cell
+            if (dressed := _DRESSED.fullmatch(cell)) and dressed["flag"]:
+                flags.add(dressed["flag"].strip())
+        elif cell.lower().lstrip("+-") in ("inf", "infinity"):
+            values[row] = float(cell)
+        else:
+            text_rows.append(row)
+    coded = np.isin(values, codes)
+    marks.update(cells[row] for row in np.flatnonzero(coded))
+    values[coded] = np.nan
+    return Numbers(values, text_rows, frozenset(marks), frozenset(flags), percent)

@@ -1,0 +1,147 @@
+"""The spellings of a single date. What a whole column of them means is decided in `dates`."""
+
+import re
+import unicodedata
+from typing import Literal, NamedTuple
+
+Kind = Literal[
+    "year",  # 1959
+    "half",  # 1959H1
+    "quarter",  # 1959Q1
+    "month",  # 1959M01, Jan 1959
+    "iso-month",  # 1959-01
+    "part",  # 1959:1, a quarter or a month
+    "decimal",  # 1959.25, or 1959.1 for a quarter or a month
+    "week",  # 2020-W05
+    "day",  # 1959-01-31, 31 Jan 1959
+    "triple",  # 01/02/1959, in an order that is still open
+]
+
+
+class Spelled(NamedTuple):
+    """A date taken apart. A year below 100 was written with two digits.
+
+    `part` is the half, quarter, month or week. A triple keeps its numbers as written, the last
+    in `year`, the first in `part` and the second in `day`. A decimal keeps its `digits`.
+    """
+
+    kind: Kind
+    year: int
+    part: int = 1
+    day: int = 1
+    digits: str = ""
+
+
+# English, German, French, Spanish, Italian, Portuguese and Dutch, without accents.
+_MONTH_NAMES = (
+    "january januar janner janvier enero gennaio janeiro januari",
+    "february februar fevrier febrero febbraio fevereiro februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juni juin junio giugno junho",
+    "july juli juillet julio luglio julho",
+    "august aout agosto augustus",
+    "september septembre septiembre settembre setembro",
+    "october oktober octobre octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dicembre dezembro",
+)
+MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"  # juin or juillet
+}
+_ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
+_LAST_PART = {"half": 2, "quarter": 4, "week": 53}
+
+_YEAR = r"(?P<year>[12]\d{3})"
+_ANY_YEAR = r"'?(?P<year>[12]\d{3}|\d\d)"
+_GAP = r"[-/.:_, ]{0,3}"
+_NAME = r"(?P<name>[a-z]{3,10})\.?"
+_PART = r"(?P<part>\d\d?)"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th|er)?"
+_QUARTER = r"(?:q|qtr|quarter|quartal|t|trim|trimestre|k|kw|vj)\.?"
+_TIME = r"(?:[t ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d*)?)?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_FORMS: list[tuple[Kind, str]] = [
+    ("day", rf"{_YEAR}[-/.] ?{_PART}[-/.] ?{_DAY}\.?{_TIME}"),
+    ("iso-month", rf"{_YEAR}-(?P<part>\d\d)"),
+    ("year", rf"(?:yr|fy ?)?{_YEAR}(?:-?a0?1?| ?\[yr\d{{4}}\])?"),
+    ("decimal", rf"{_YEAR}[.,](?P<digits>\d+)"),
+    ("part", rf"{_YEAR} ?[-/:_ ] ?{_PART}"),
+    ("part", rf"{_PART}[-/.]{_YEAR}"),
+    ("part", rf"{_YEAR}(?P<part>\d\d)"),
+    ("part", rf"(?P<year>\d\d):{_PART}"),
+    ("day", rf"{_YEAR}(?P<part>\d\d)(?P<day>\d\d)"),
+    ("triple", rf"{_PART}(?P<digits>[-/.]) ?(?P<day>\d\d?)[-/.] ?{_ANY_YEAR}{_TIME}"),
+    ("quarter", rf"{_ANY_YEAR}{_GAP}{_QUARTER} ?{_PART}"),
+    ("quarter", rf"{_QUARTER} ?0?(?P<part>\d){_GAP}{_ANY_YEAR}"),
+    ("quarter", rf"(?P<part>\d)(?:st|nd|rd|th|er|e|\.)? ?{_QUARTER}{_GAP}{_ANY_YEAR}"),
+    ("quarter", rf"{_YEAR}{_GAP}(?P<part>\d)(?:st|nd|rd|th|\.)? ?{_QUARTER}"),
+    ("quarter", rf"{_YEAR}{_GAP}q?(?P<roman>iv|i{{1,3}})"),
+    ("quarter", rf"(?P<roman>iv|i{{1,3}}){_GAP}{_YEAR}"),
+    ("month", rf"{_ANY_YEAR}{_GAP}m{_PART}"),
+    ("month", rf"m{_PART}[-/. ]{_YEAR}"),
+    ("half", rf"{_YEAR}{_GAP}[hs]0?(?P<part>\d)"),
+    ("week", rf"{_YEAR}{_GAP}w{_PART}"),
+    ("day", rf"{_YEAR}m{_PART}d{_DAY}"),
+    ("month", rf"{_ANY_YEAR}{_GAP}{_NAME}"),
+    ("month", rf"{_NAME}(?: de)?{_GAP}{_ANY_YEAR}"),
+    ("day", rf"{_WEEKDAY}{_DAY}(?: de)?{_GAP}{_NAME}(?: de)?{_GAP}{_ANY_YEAR}{_TIME}"),
+    ("day", rf"{_WEEKDAY}{_NAME}{_GAP}{_DAY}[-/., ]+{_ANY_YEAR}{_TIME}"),
+    ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}"),
+]
+_PATTERNS = [(kind, re.compile(form)) for kind, form in _FORMS]
+_FOOTNOTE = re.compile(r" ?(?:\*+|[(\[][a-z\d]{1,4}[)\]])$|(?<=\d) ?[pre]$")
+_PERIOD_NAME = re.compile(
+    rf"(?P<quarter>{_QUARTER} ?0?[1-4]|[1-4](?:st|nd|rd|th|\.)? ?{_QUARTER})|m(?P<month>\d\d?)"
+)
+
+
+def plain(text: str) -> str:
+    """Lower case, without accents, typographic dashes or repeated blanks."""
+    if not text.isascii():
+        text = re.sub("[‐-―−]", "-", unicodedata.normalize("NFKD", text)).replace("’", "'")
+        text = "".join(sign for sign in text if not unicodedata.combining(sign))
+    return " ".join(text.lower().split())
+
+
+def spell(text: str) -> Spelled | None:
+    """Take one date apart, or give None if the text is not a date."""
+    if not 4 <= len(text) <= 48:
+        return None
+    text = plain(text)
+    return _match(text) or _match(_FOOTNOTE.sub("", text))
+
+
+def _match(text: str) -> Spelled | None:
+    for kind, pattern in _PATTERNS:
+        if not (match := pattern.fullmatch(text)):
+            continue
+        found = match.groupdict()
+        if "name" in found:
+            part = MONTHS.get(found["name"], 0)
+        else:
+            part = _ROMAN[found["roman"]] if "roman" in found else int(found.get("part", 1))
+        day = int(found.get("day", 1))
+        if kind == "triple" or (1 <= part <= _LAST_PART.get(kind, 12) and 1 <= day <= 31):
+            return Spelled(kind, int(found["year"]), part, day, found.get("digits", ""))
+    return None
+
+
+def period_name(text: str) -> str | None:
+    """A month or quarter without its year (Jan, M01, Q1, IV) as `M1` or `Q1`; otherwise None."""
+    text = plain(text).rstrip(".")
+    if text in MONTHS:
+        return f"M{MONTHS[text]}"
+    if text in _ROMAN:
+        return f"Q{_ROMAN[text]}"
+    if not (match := _PERIOD_NAME.fullmatch(text)):
+        return None
+    number = int(re.sub(r"\D", "", text))
+    if match["quarter"]:
+        return f"Q{number}"
+    return f"M{number}" if 1 <= number <= 12 else None
