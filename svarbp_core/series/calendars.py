@@ -59,7 +59,7 @@ def to_periods(days: np.ndarray, frequency: Frequency) -> pd.PeriodIndex:
     stamps = pd.DatetimeIndex(days.astype("datetime64[s]"))
     if frequency != "weekly":
         return stamps.to_period(CODES[frequency])
-    usual = _WEEKDAYS[np.bincount(stamps.dayofweek).argmax()]
+    usual = _WEEKDAYS[np.bincount(stamps.day_of_week).argmax()]
     # A holiday can push a date into the next such week; calendar weeks then keep them apart.
     return max((stamps.to_period(f"W-{day}") for day in (usual, "SUN")), key=pd.Index.nunique)
 
@@ -77,7 +77,7 @@ def coverage(index: pd.PeriodIndex) -> float:
 
 def trading_weekdays(observed: pd.PeriodIndex) -> np.ndarray:
     """The weekdays (Monday is 0) on which daily data are as a rule observed."""
-    counts = np.bincount(observed.dayofweek, minlength=7)
+    counts = np.bincount(observed.day_of_week, minlength=7)
     return np.flatnonzero(counts > 0.1 * counts.max())
 
 
@@ -98,7 +98,7 @@ def complete(table: pd.DataFrame) -> pd.DataFrame:
     weekdays = trading_weekdays(observed)
     if len(weekdays) == 7:
         return table.reindex(every)
-    days = every[np.isin(every.dayofweek, weekdays) | every.isin(observed)]
+    days = every[np.isin(every.day_of_week, weekdays) | every.isin(observed)]
     is_open = days.isin(observed)
     closure = np.cumsum(is_open)
     closed_for = np.bincount(closure, weights=~is_open)[closure]

@@ -68,9 +68,9 @@ def _cut_off(index: pd.PeriodIndex, code: str) -> tuple[bool, bool]:
     if frequency_of(index) == "daily" and len(weekdays := trading_weekdays(index)) < 7:
         # New Year's Day and the like may open a month, but only a weekend may close one.
         before -= 0 if code.startswith("W") else _HOLIDAY_SLACK - 1
-        while before.dayofweek not in weekdays:
+        while before.day_of_week not in weekdays:
             before -= 1
-        while after.dayofweek not in weekdays or (after.month, after.day) == (12, 31):
+        while after.day_of_week not in weekdays or (after.month, after.day) == (12, 31):
             after += 1
     return (
         before.asfreq(code, how="end") == first.asfreq(code, how="end"),

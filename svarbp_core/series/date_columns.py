@@ -10,6 +10,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.calendars import coverage
 from svarbp_core.series.choices import ChoiceError
 from svarbp_core.series.dates import DateFormat, read_dates
+from svarbp_core.series.grid import spread
 from svarbp_core.series.numbers import is_missing, is_number
 from svarbp_core.series.spellings import period_name, plain, spell
 
@@ -24,7 +25,7 @@ _SHORT_PART_NAMES = {"q": "Q", "m": "M"}  # also common names of series
 _DAY_NAMES = {"day", "dd", "tag", "jour", "dia", "giorno"}
 _DATE_WORDS = {"date", "dates", "datum", "fecha", "sasdate", "datetime", "timestamp"}
 _DATE_NAMES = {"time", "time period", "zeit", "periodo", "yyyymm", "yyyymmdd", "yearmonth", "obs"}
-_SAMPLE = 60
+_SAMPLE = 30
 
 
 @dataclass(frozen=True)
@@ -58,11 +59,14 @@ def find_date_columns(
     named = [position for position, name in enumerate(names) if is_date_name(name)]
     spelled = [position for position, cells in enumerate(columns) if _mostly_dates(cells)]
     written = [n for n in spelled if not all(map(is_number, _sample(columns[n])))]
-    candidates = [n for n in spelled if n in named or n in written or _is_calendar(columns[n])]
+    candidates = [n for n in spelled if n in named or n in written or is_calendar(columns[n])]
     if candidates:
         # A column of release dates or base years varies less than the dates of the rows.
         best = max(candidates, key=lambda n: (len(set(columns[n])), n in named, n in written))
         return DateColumns((best,), list(columns[best]))
+    for position in named:
+        if _simple(names[position]) in _YEAR_NAMES and _are_short_years(columns[position]):
+            return join_date_columns([position], names, columns)
     for position in dict.fromkeys([*named, 0] if columns else []):
         if date_format or _is_serial(columns[position], position in named):
             return DateColumns((position,), list(columns[position]), date_format or "serial")
@@ -75,6 +79,8 @@ def join_date_columns(
     """One date a row from a date column, or from year and period, or year, month and day."""
     if len(positions) == 1:
         cells = list(columns[positions[0]])
+        if _are_short_years(cells) and _simple(names[positions[0]]) in _YEAR_NAMES:
+            cells = [f"yr{cell:0>2}" for cell in cells]
         serial = not _mostly_dates(cells) and _is_serial(cells, named=True)
         return DateColumns(tuple(positions), cells, "serial" if serial else None)
     name = _simple(names[positions[1]])
@@ -93,8 +99,7 @@ def join_date_columns(
 
 
 def _sample(cells: Sequence[str]) -> list[str]:
-    step = max(1, len(cells) // _SAMPLE) | 1
-    return [cell for cell in cells[::step] if not is_missing(cell)]
+    return [cell for cell in spread(cells, _SAMPLE) if not is_missing(cell)]
 
 
 def _mostly_dates(cells: Sequence[str]) -> bool:
@@ -102,7 +107,7 @@ def _mostly_dates(cells: Sequence[str]) -> bool:
     return sum(spell(cell) is not None for cell in sample) > 0.6 * len(sample)
 
 
-def _is_calendar(cells: Sequence[str]) -> bool:
+def is_calendar(cells: Sequence[str]) -> bool:
     """Whether numbers are a run of dates, rather than a series with values near 2000."""
     distinct = list(dict.fromkeys(cell for cell in cells if is_number(cell)))
     if len(distinct) < 3 or not all(map(spell, distinct[:_SAMPLE])):
@@ -134,8 +139,13 @@ def _is_serial(cells: Sequence[str], named: bool) -> bool:
     return bool(days[0] > 10_000 and (named or trading))
 
 
+def _are_short_years(cells: Sequence[str]) -> bool:
+    """Whether the cells are two-digit years, and not a count of years from 0 or 1."""
+    return all(re.fullmatch(r"\d\d?", cell) for cell in cells) and len(cells[0]) == 2
+
+
 def _is_year_column(cells: Sequence[str]) -> bool:
-    sample = [cell for cell in cells[: 4 * _SAMPLE] if cell]
+    sample = [cell for cell in cells[: 8 * _SAMPLE] if cell]
     years = sum(bool(re.fullmatch(r"(1[5-9]|2[01])\d\d", cell)) for cell in sample)
     return years > 0.6 * len(sample)
 
@@ -166,7 +176,7 @@ def _split_dates(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list
 
 
 def _is_part_column(years: Sequence[str], cells: Sequence[str], named: bool) -> bool:
-    sample = [cell for cell in cells[: 4 * _SAMPLE] if cell]
+    sample = [cell for cell in cells[: 8 * _SAMPLE] if cell]
     if sum(bool(period_name(cell)) or cell == "A01" for cell in sample) > 0.6 * len(sample):
         return True
     if not sample or not all(cell.isdecimal() and 1 <= int(cell) <= 53 for cell in sample):

@@ -16,12 +16,10 @@ class Typed(str):
     __slots__ = ()
 
 
-MISSING = frozenset(
-    ["", ".", "..", "...", "…", ":", "-", "--", "---", "–", "—", "−", "*", "**", "?", "/", "x"]
-    + ["na", "n/a", "n.a.", "n.a", "n/d", "n.d.", "nd", "nc", "nan", "<na>", "null", "none", "nil"]
-    + ["(na)", "(d)", "(x)", "(s)", "[x]", "[c]", "[z]", "[u]", "[w]", "k.a.", "missing"]
-    + ["#n/a", "#na", "#nv", "#n/a n/a", "#value!", "#div/0!", "#ref!", "#num!", "#name?", "#null!"]
-)
+_SIGNS = ". .. ... … : - -- --- – — − * ** ? / x (d) (x) (s) [x] [c] [z] [u] [w]"
+_WORDS = "na n/a n.a. n.a (na) <na> n/d n.d. nd nc nan null none nil k.a. missing"
+_SPREADSHEET_ERRORS = "#n/a #na #nv #value! #div/0! #ref! #num! #name? #null!"
+MISSING = frozenset(["", "#n/a n/a", *f"{_SIGNS} {_WORDS} {_SPREADSHEET_ERRORS}".split()])
 _FLAGGED_MISSING = re.compile(r": ?@?[a-z]{1,3}|\.[a-z]|- ?\(\w\)")  # Eurostat, Stata, BLS
 _BLANKS = " \u00a0\u2009\u202f"
 _CURRENCY = r"(?:[$€£¥] ?)?"
@@ -40,6 +38,7 @@ def _body_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _BODIES = {"point": _body_pattern(".", ","), "comma": _body_pattern(",", ".")}
+_SIMPLE = re.compile(r"-?\d+(?:[.,]\d+)?")
 _PLAIN = {"point": re.compile(r"[-+\d.eE\n]*"), "comma": re.compile(r"[-+\d,eE\n]*")}
 
 
@@ -78,6 +77,8 @@ def to_number(cell: str, decimal: Decimal) -> float | None:
 
 def is_number(cell: str) -> bool:
     """Whether the cell is a number with either decimal mark."""
+    if isinstance(cell, Typed) or _SIMPLE.fullmatch(cell):
+        return True
     return to_number(cell, "point") is not None or to_number(cell, "comma") is not None
 
 

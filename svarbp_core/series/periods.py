@@ -70,9 +70,9 @@ def season_numbers(index: pd.Index) -> tuple[np.ndarray, int]:
     if frequency == "monthly":
         return np.asarray(index.month) - 1, 12
     if frequency == "weekly":
-        return np.minimum((np.asarray(index.dayofyear) - 1) // 7, 51), 52
+        return np.minimum((np.asarray(index.day_of_year) - 1) // 7, 51), 52
     if frequency == "daily":
-        weekdays, seasons = np.unique(index.dayofweek, return_inverse=True)
+        weekdays, seasons = np.unique(index.day_of_week, return_inverse=True)
         return seasons, len(weekdays)
     raise InputError(
         f"{(frequency or 'undated').capitalize()} data have no seasons. Leave out the seasonal "

@@ -70,6 +70,7 @@ _FORMS: list[tuple[Kind, str]] = [
     ("day", rf"{_YEAR}[-/.] ?{_PART}[-/.] ?{_DAY}\.?{_TIME}"),
     ("iso-month", rf"{_YEAR}-(?P<part>\d\d)"),
     ("year", rf"(?:yr|fy ?)?{_YEAR}(?:-?a0?1?| ?\[yr\d{{4}}\])?"),
+    ("year", r"(?:yr|fy ?)(?P<year>\d\d)"),
     ("decimal", rf"{_YEAR}[.,](?P<digits>\d+)"),
     ("part", rf"{_YEAR} ?[-/:_ ] ?{_PART}"),
     ("part", rf"{_PART}[-/.]{_YEAR}"),
