@@ -1,5 +1,6 @@
 """Tables in which time runs across the columns, with a row for each series."""
 
+from dataclasses import replace
 from functools import partial
 from itertools import islice
 
@@ -15,6 +16,7 @@ from svarbp_core.series.layout import Layout
 from svarbp_core.series.limits import check_size
 from svarbp_core.series.numbers import is_missing, is_number
 from svarbp_core.series.reading import Account
+from svarbp_core.series.shapes import parts_of_year, unfold
 from svarbp_core.series.spellings import period_name, spell
 
 _SEARCHED_LINES = 60
@@ -24,6 +26,9 @@ def read_across(grid: Grid, account: Account) -> Layout | None:
     """The table, if a header of dates stands above it."""
     options = account.options
     found = _find_dates(grid, account)
+    if found and 0 in found[1] and _lacks_corner(grid, found[0][-1]):
+        grid = replace(grid, rows=grid.rows | {n: ["", *grid.rows[n]] for n in found[0]})
+        found = found[0], {position + 1: date for position, date in found[1].items()}
     if found is None:
         if options.shape == "across":
             raise InputError(
@@ -59,7 +64,21 @@ def read_across(grid: Grid, account: Account) -> Layout | None:
     ]
     account.settled.update(shape="across", id_columns=tuple(column.title for column in ids))
     columns = [column.title for column in labels]
-    return Layout(list(dates.values()), partial(place, header[-1]), values, columns, header, body)
+    layout = Layout(list(dates.values()), partial(place, header[-1]), values, columns, header, body)
+    parts = parts_of_year(layout, values, None) if options.id_columns != () else {}
+    if not parts:
+        return layout
+    for column in values:
+        if column.number not in parts:
+            account.skip_line(column.number, grid.rows[column.number], "not a month or quarter")
+    values = [column for column in values if column.number in parts]
+    return unfold(replace(layout, values=values), parts, "value")
+
+
+def _lacks_corner(grid: Grid, line: int) -> bool:
+    """Whether the rows have a name that the line of dates has no cell for, as R writes them."""
+    below = grid.rows.get(line + 1, [])
+    return len(below) == len(grid.rows[line]) + 1 and not is_number(below[0])
 
 
 def _find_dates(grid: Grid, account: Account) -> tuple[tuple[int, ...], dict[int, str]] | None:
@@ -100,7 +119,10 @@ def _is_time_axis(grid: Grid, line: int, cells: list[str], dates: dict[int, str]
     rest = [cell for n, cell in enumerate(cells) if n not in dates and cell]
     if any(map(is_number, rest)) or sum(map(bool, cells[min(dates) :])) > 2 * len(dates) + 1:
         return False
-    if all(map(is_number, dates.values())) and not is_calendar(list(dates.values())):
+    written = [date for date in dates.values() if not is_number(date)]
+    if len(written) < 3 and (written or not is_calendar(list(dates.values()))):
+        return False
+    if all(is_number(cell_at(grid.rows.get(line - 1, []), n)) for n in dates) and not written:
         return False
     below = [row for n, row in islice(grid.rows.items(), 3 * _SEARCHED_LINES) if n > line]
     below = [row for row in below if any(is_number(cell_at(row, n)) for n in dates)]

@@ -80,11 +80,15 @@ def _blocks(
     """The rows and periods of each frequency that the dates are written in."""
     options = account.options
     date_format = options.date_format or layout.date_format
-    groups = [np.arange(len(texts))] if date_format in COUNTS else _by_spelling(texts)
+    # Where tables stand side by side, the shorter one ends in rows that are empty.
+    filled = np.flatnonzero(
+        [bool(text) or any(c.cells[row] for c in layout.values) for row, text in enumerate(texts)]
+    )
+    groups = [filled] if date_format in COUNTS else _by_spelling(texts, filled)
     blocks: dict[Frequency | None, tuple[np.ndarray, pd.PeriodIndex]] = {}
     for rows in groups:
         dates = read_dates(
-            [texts[row] for row in rows],
+            [texts[row] for row in rows.tolist()],
             lambda n, rows=rows: layout.place(rows[n]),  # type: ignore[misc]
             date_format,
             options.century,
@@ -108,14 +112,14 @@ def _blocks(
     return blocks
 
 
-def _by_spelling(texts: Sequence[str]) -> list[np.ndarray]:
+def _by_spelling(texts: Sequence[str], rows: np.ndarray) -> list[np.ndarray]:
     """The rows written as years, quarters, months and days. A lone odd one counts as a fault."""
     kinds = {text: date.kind if (date := spell(text)) else "" for text in set(texts)}
-    families = np.array([_FAMILIES.get(kinds[text], kinds[text]) for text in texts])
+    families = np.array([_FAMILIES.get(kinds[text], kinds[text]) for text in texts])[rows]
     names, counts = np.unique(families, return_counts=True)
     if "" in names or counts.min() < 2:
-        return [np.arange(len(texts))]
-    return [np.flatnonzero(families == name) for name in names]
+        return [rows]
+    return [rows[families == name] for name in names]
 
 
 def _pivot(long: pd.DataFrame, ids: np.ndarray) -> pd.DataFrame:

@@ -16,10 +16,15 @@ from svarbp_core.series.spellings import spell
 
 @dataclass(frozen=True)
 class Profile:
-    """What most rows look like: where their date stands, if it shows, and where their numbers."""
+    """What most rows look like: where their date stands, if it shows, and where their numbers.
+
+    `series` are the positions in `values` without a row counter. `left` is the first that is used.
+    """
 
     date: int | None
     values: list[int]
+    series: list[int]
+    left: int
 
     def count(self, row: list[str]) -> tuple[int, int]:
         """How many numbers, and how many cells of text, a row has where numbers belong."""
@@ -34,12 +39,17 @@ class Profile:
             return spell(cell_at(row, self.date)) is not None
         first = cell_at(row, self.values[0])
         if is_number(first):
-            return not is_label(row[0], "total") if row[0] is not first else True
+            return (
+                not is_label(cell_at(row, self.left), "total")
+                if self.values[0] != self.left
+                else True
+            )
         if any(is_label(first, kind) for kind in ("metadata", "total")) and not is_missing(first):
             return False
         numbers, texts = self.count(row)
-        filled = any(cell_at(row, n) for n in self.values)
-        return (numbers > texts and not is_date_name(first)) or (filled and texts == 0)
+        if numbers or texts:
+            return numbers > texts and not is_date_name(first)
+        return bool({cell_at(row, n).lower() for n in self.values} - {"", "x"})  # x is also a name
 
 
 def profile_of(rows: list[list[str]]) -> Profile:
@@ -48,7 +58,8 @@ def profile_of(rows: list[list[str]]) -> Profile:
         for row in spread(rows, max(20, min(200, 40_000 // max(map(len, rows), default=1))))
         if not is_comment(row[0]) and any(is_number(cell) or spell(cell) for cell in row)
     ]
-    dates, values = [], []
+    dates: list[tuple[int, int]] = []
+    values = []
     for position in range(max(map(len, sample), default=0)):
         cells = [cell for row in sample if not is_missing(cell := cell_at(row, position))]
         numbers = sum(map(is_number, cells))
@@ -59,16 +70,23 @@ def profile_of(rows: list[list[str]]) -> Profile:
                 continue
         if numbers >= 0.5 * len(cells) and numbers:
             values.append(position)
-        elif not cells or numbers:  # a short series may have slipped through the sample
-            filled = [cell for row in rows if not is_missing(cell := cell_at(row, position))]
-            if sum(map(is_number, spread(filled, 40))) > 0.5 * len(spread(filled, 40)):
+        elif not cells:  # a short series may have slipped through the sample
+            marks = {cell_at(row, position) for row in sample} - {""}
+            filled = spread([row[position] for row in rows if cell_at(row, position)], 40)
+            if marks or sum(map(is_number, filled)) > 0.4 * len(filled):
                 values.append(position)
-    if not dates and not values:
+    if not sample or not (dates or values):
         raise InputError(
             "No table of numbers was found. Check that the file has a column for each series, "
             f"or set {option_name('separator')}."
         )
-    return Profile(-max(dates)[1] if dates else None, values)
+    left = min(next(n for n, cell in enumerate(row) if cell) for row in sample)
+    numbers = [
+        int(cell) for row in rows[:200] if re.fullmatch(r"\d{1,6}", cell := cell_at(row, left))
+    ]
+    counts = len(numbers) > 1 and all(abs(b - a) == 1 for a, b in pairwise(numbers))
+    series = [n for n in values if n != left or not counts] or values
+    return Profile(-max(dates)[1] if dates else None, values, series, left)
 
 
 def find_body(grid: Grid, account: Account) -> tuple[list[int], Profile]:
@@ -110,7 +128,7 @@ def find_body(grid: Grid, account: Account) -> tuple[list[int], Profile]:
                 raise _edge_error(line, row, below=True)
             account.skip_line(line, row, "below the data")
         # Numbers above the data with nothing in place of a date are a header, such as maturities.
-        elif line == start - 1 >= first and row[0] and _is_faulty(row, profile):
+        elif line == start - 1 >= first and cell_at(row, profile.left) and _is_faulty(row, profile):
             raise _edge_error(line, row, below=False)
     return body, profile
 
@@ -156,7 +174,8 @@ def _reason_inside(
     if any(is_label(cell, "total") for cell in row[:3]):
         return "a total or average"
     numbers, texts = profile.count(row)
-    if numbers or (profile.date is None and len(profile.values) == 1):
+    undated = profile.date is None and any(cell_at(row, n) for n in profile.values)
+    if numbers or (undated and (len(profile.values) == 1 or not texts)):
         return None
     if texts > len(profile.values) / 2 and sum(map(bool, row)) > 1:
         raise ChoiceError(
@@ -183,7 +202,8 @@ def _is_faulty(row: list[str], profile: Profile) -> bool:
     if any(is_label(cell, kind) for cell in row[:3] for kind in ("total", "metadata")):
         return False
     if profile.date is None:
-        return numbers >= texts and bool(re.search(r"\d", label))
+        measured = any(is_number(cell) and not cell.isdecimal() for cell in row)
+        return numbers >= texts and (measured or (texts > 0 and bool(re.search(r"\d", label))))
     return numbers > texts and (is_missing(label) or bool(re.search(r"\d\d|#", label)))
 
 

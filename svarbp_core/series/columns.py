@@ -49,7 +49,9 @@ class Column:
         if len(cells) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in cells):
             return False
         first, step = int(cells[0]), int(cells[1]) - int(cells[0])
-        return abs(step) == 1 and all(int(cell) == first + step * n for n, cell in enumerate(cells))
+        from_start = self.number == 1 or min(first, int(cells[-1])) <= 1
+        steady = all(int(cell) == first + step * n for n, cell in enumerate(cells))
+        return abs(step) == 1 and from_start and steady
 
 
 def pick(columns: Sequence[Column], wanted: Sequence[str], option: str) -> list[Column]:

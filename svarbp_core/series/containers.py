@@ -149,7 +149,7 @@ def _stata_grid(content: bytes) -> Grid:
     ):
         check_size(0, len(reader.variable_labels()))
         table = reader.read(nrows=MAX_ROWS + 1)
-    check_size(*table.shape, notes=0)
+    check_size(len(table), table.shape[1], notes=0)
     # Single precision stays single until it is text, so that 5.1 is not read as 5.0999999.
     columns = [c.to_numpy() if c.dtype.kind == "f" else c.tolist() for _, c in table.items()]
     return _grid([list(table.columns), *zip(*columns, strict=True)])

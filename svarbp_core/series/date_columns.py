@@ -134,7 +134,8 @@ def _is_serial(cells: Sequence[str], named: bool) -> bool:
     steps = np.diff(days)
     if np.isin(steps, [28, 29, 30, 31, 89, 90, 91, 92, 365, 366]).all():
         day_of_month = read_dates(filled, date_format="serial", frequency="daily").index.day
-        return named or (len(days) > 3 and np.isin(day_of_month, [1, 28, 29, 30, 31]).all())
+        at_edges = bool(np.isin(day_of_month, [1, 28, 29, 30, 31]).all())
+        return named or (len(days) > 3 and at_edges)
     trading = len(days) > 10 and len(set(days % 7)) == 5 and np.median(steps) == 1
     return bool(days[0] > 10_000 and (named or trading))
 

@@ -1,6 +1,7 @@
 """A column of dates as periods. The whole column settles what one date leaves open."""
 
 import datetime
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Literal
@@ -69,28 +70,23 @@ def read_dates(
     frequency: Frequency | None = None,
 ) -> Dates:
     """Read dates of one frequency. `place` says where a position is, for messages."""
-    distinct = list(dict.fromkeys(texts))
 
     def where(position: int) -> str:
-        return f"{distinct[position]!r} in {place(list(texts).index(distinct[position]))}"
+        return f"{texts[position]!r} in {place(position)}"
 
     try:
         if date_format in COUNTS:
-            days = _counted_days(distinct, date_format)
-            dates = Dates(_periods(days, "daily", frequency), date_format)
-        else:
-            dates = _read_spelled(distinct, where, date_format, century, frequency)
+            days = _counted_days(texts, date_format)
+            return Dates(_periods(days, "daily", frequency), date_format)
+        return _read_spelled(texts, where, date_format, century, frequency)
     except _BadDate as bad:
         raise InputError(
             f"{where(bad.args[0])} is not a date like the others. Correct it, "
             f"or set {option_name('date_format')} or {option_name('date_columns')}."
         ) from None
-    positions = {text: position for position, text in enumerate(distinct)}
-    index = dates.index[[positions[text] for text in texts]].rename("date")
-    return Dates(index, dates.date_format, dates.century)
 
 
-def _counted_days(texts: list[str], date_format: str) -> np.ndarray:
+def _counted_days(texts: Sequence[str], date_format: str) -> np.ndarray:
     origin, step = COUNTS[date_format]
     counts = pd.to_numeric(pd.Series(texts).str.replace(",", "."), errors="coerce").to_numpy(float)
     limit = 150_000 if origin.dtype == "datetime64[D]" else 6_000 / step
@@ -100,15 +96,15 @@ def _counted_days(texts: list[str], date_format: str) -> np.ndarray:
 
 
 def _read_spelled(
-    texts: list[str],
+    texts: Sequence[str],
     where: Callable[[int], str],
     date_format: DateFormat | None,
     century: int | None,
     frequency: Frequency | None,
 ) -> Dates:
-    dates = []
+    dates, spelled = [], {text: spell(text) for text in set(texts)}
     for position, text in enumerate(texts):
-        if (date := spell(text)) is None:
+        if (date := spelled[text]) is None:
             raise _BadDate(position)
         dates.append(date)
     kinds = {date.kind for date in dates}
@@ -130,10 +126,10 @@ def _finish(
     if any(date.kind == "half" for date in dates):
         raise InputError("Half-yearly dates are not supported. Use annual or quarterly data.")
     dates, century = _widen_years(dates, century)
-    written = _FREQUENCIES[dates[len(dates) // 2].kind]
+    written = Counter(_FREQUENCIES.get(date.kind, "daily") for date in dates).most_common(1)[0][0]
     ordinals = []
     for position, date in enumerate(dates):
-        if _FREQUENCIES[date.kind] != written or (day := day_of(date)) is None:
+        if _FREQUENCIES.get(date.kind) != written or (day := day_of(date)) is None:
             raise _BadDate(position)
         ordinals.append(day.toordinal() - _EPOCH)
     days = np.array(ordinals).astype("datetime64[D]")
@@ -147,7 +143,7 @@ def _periods(days: np.ndarray, written: Frequency, wanted: Frequency | None) -> 
             "Read them as they are, and convert the frequency when preparing the series."
         )
     spaced = spacing_of(days) if written != "weekly" else None
-    return to_periods(days, wanted or spaced or written)
+    return to_periods(days, wanted or spaced or written).rename("date")
 
 
 def day_of(date: Spelled) -> datetime.date | None:

@@ -19,8 +19,18 @@ from svarbp_core.series.spellings import spell
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _PHRASE = re.compile(r'"([^"]*)"|([^ \t]+(?: [^ \t]+)*)')
 _START = re.compile(r"<\s*(\d{4}(?: ?[QM] ?\d\d?)?)\s*>")  # JMulTi's first date
+_QUOTED_LINE = re.compile(r'"(?:[^"]|"")*+"')
 _RULE = re.compile(r"[-=_+|:\s]*[-=_]{3}[-=_+|:\s]*")
 _SAMPLED_WIDTH = 2_000
+# The first separator to reach its share of the best score wins. Blanks and commas also occur
+# inside cells, so they need a clear lead.
+_SHARE_OF_BEST: dict[Separator, float] = {
+    "tab": 0.5,
+    "semicolon": 0.5,
+    "pipe": 0.5,
+    "comma": 0.7,
+    "space": 1.0,
+}
 
 
 def split_text(text: str, account: Account) -> Grid:
@@ -30,6 +40,8 @@ def split_text(text: str, account: Account) -> Grid:
     lines = text.split("\n")
     check_size(sum(map(bool, lines)), 1)
     declared, start = _take_declarations(lines, account)
+    if all(_QUOTED_LINE.fullmatch(line) for line in lines if line) and re.search("[,;]", lines[0]):
+        lines = [line[1:-1].replace('""', '"') for line in lines]  # saved from a single column
     separator = account.options.separator or declared or _guess_separator(lines)
     account.settled["separator"] = separator
     rows, phrases = {}, {}
@@ -105,28 +117,24 @@ def _guess_separator(lines: list[str]) -> Separator:
     """The separator that turns most of the text into numbers and dates."""
     numbered = [(n, line) for n, line in enumerate(lines, start=1) if line.strip()]
     sample = [line[:_SAMPLED_WIDTH] for _, line in spread(numbered, 60) if re.search(r"\d", line)]
-    scores = {name: _score(sample, name) for name in (*SEPARATORS, "space")}
+    scores = {name: _score(sample, name) for name in _SHARE_OF_BEST}
     whole = sum(_is_datum(line.strip().strip('"')) for line in sample)
     best = max(scores.values())
     if whole > 0.8 * best and whole > 0.5 * (len(sample) - 1):
         return _one_column_or_two(numbered) if scores["comma"] > 0.3 * whole else "none"
     if best == 0:
         return "none"
-    # Blanks and commas also occur inside cells, so they need a clear lead.
-    for name, share in (("tab", 0.5), ("semicolon", 0.5), ("pipe", 0.5), ("comma", 0.7)):
-        if scores[name] >= share * best:
-            return name  # type: ignore[return-value]
-    return "space"
+    return next(name for name, share in _SHARE_OF_BEST.items() if scores[name] >= share * best)
 
 
-def _score(sample: list[str], separator: str) -> float:
+def _score(sample: list[str], separator: Separator) -> float:
     """The sum over the lines of the share of their characters that end up in data cells."""
     total = 0.0
     for line in sample:
         if separator == "space":
             cells = _words(line)
         else:
-            sign = SEPARATORS[separator]  # type: ignore[index]
+            sign = SEPARATORS[separator]
             cells = next(csv.reader([line], delimiter=sign, skipinitialspace=True))
         cells = [cell.strip() for cell in cells[:40]]
         if len(cells) > 1:

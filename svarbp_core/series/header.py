@@ -99,30 +99,31 @@ def _choose(
     """The line that names the series, and a neighbour if it does not name them all apart."""
 
     def cells(line: int) -> list[str]:
-        return [cell_at(above[line], position) for position in profile.values]
+        return [cell_at(above[line], position) for position in profile.series]
 
     def label(line: int) -> str:
-        return cell_at(above[line], profile.date or 0)
+        return cell_at(above[line], profile.left if profile.date is None else profile.date)
 
     def describes(line: int) -> bool:
         filled = [cell for cell in cells(line) if cell]
         if is_date_name(label(line)) and not is_label(label(line), "metadata"):
             return False
         return (
-            (profile.values[:1] != [0] and is_label(label(line), "metadata"))
+            (profile.left not in profile.series and is_label(label(line), "metadata"))
+            or cell_at(above[line], profile.left).endswith(":")
             or all(is_label(cell, "unit") for cell in filled)
             or (bool(label(line)) and all(is_number(cell) or spell(cell) for cell in filled))
         )
 
     def names_apart(lines: Sequence[int]) -> int:
-        names = join_header([above[line] for line in lines], max(profile.values) + 1, profile.date)
-        return len({names[position] for position in profile.values} - {""})
+        names = join_header([above[line] for line in lines], max(profile.series) + 1, profile.date)
+        return len({names[position] for position in profile.series} - {""})
 
     wide_enough = [
         line
         for line, row in above.items()
         if any(cells(line))
-        and (sum(map(bool, row)) > 1 or len(profile.values) == 1)
+        and (sum(map(bool, row)) > 1 or len(profile.series) == 1 or not row[profile.left])
         and (not by_blanks or len(row) == width)
     ]
     covering = [line for line in wide_enough if 2 * sum(map(bool, cells(line))) >= len(cells(line))]

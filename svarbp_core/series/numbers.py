@@ -109,6 +109,6 @@ def read_numbers(cells: Sequence[str], decimal: Decimal, missing: Sequence[str] 
         else:
             text_rows.append(row)
     coded = np.isin(values, codes)
-    marks.update(cells[row] for row in np.flatnonzero(coded))
+    marks.update(cells[row] for row in np.flatnonzero(coded).tolist())
     values[coded] = np.nan
     return Numbers(values, text_rows, frozenset(marks), frozenset(flags), percent)

@@ -92,7 +92,10 @@ class ReadOptions(Settings):
     @field_validator("encoding")
     @classmethod
     def _known_encoding(cls, name: str | None) -> str | None:
+        if name is None:
+            return None
         try:
-            return name and " ".encode(name) and codecs.lookup(name).name
+            " ".encode(name)  # codecs also knows names, such as hex, that are not for text
+            return codecs.lookup(name).name
         except (LookupError, UnicodeError):
             raise ValueError("Name an encoding such as utf-8, utf-16 or cp1252") from None

@@ -5,6 +5,7 @@ A table of series is a DataFrame of floats, oldest first, with a PeriodIndex or,
 """
 
 import datetime
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ import pandas as pd
 from svarbp_core.errors import InputError
 from svarbp_core.series.calendars import CODES, Frequency, days_of, frequency_of, to_periods
 from svarbp_core.series.choices import ask, listed
-from svarbp_core.series.dates import ORDERS, day_of, in_order
+from svarbp_core.series.dates import ORDERS, day_of, in_order, read_dates
 from svarbp_core.series.spellings import Spelled, spell
 
 __all__ = [
@@ -28,7 +29,7 @@ __all__ = [
     "within",
 ]
 
-TypedDate = str | int | pd.Period | datetime.date
+TypedDate: TypeAlias = str | int | pd.Period | datetime.date
 _PERIOD_CODES = {"year": "Y", "quarter": "Q", "month": "M", "iso-month": "M"}
 
 
@@ -151,6 +152,8 @@ def _bounds(index: pd.Index, typed: TypedDate | None) -> tuple[int, int]:
         return int(text), int(text)
     if isinstance(typed, pd.Period):
         readings = [typed]
+    elif len(text) == 5 and text.isdecimal():
+        readings = list(read_dates([text], date_format="serial").index)
     elif (date := spell(text)) is None:
         readings = []
     else:

@@ -3,6 +3,7 @@
 import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ from svarbp_core.series.periods import label_runs, sample_range, span_mask, with
 from svarbp_core.series.preparation import Preparation
 from svarbp_core.series.transform import apply_step
 
-Data = pd.DataFrame | pd.Series | Sequence[pd.DataFrame | pd.Series]
+Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[pd.DataFrame | pd.Series]
 
 
 @dataclass(frozen=True)
@@ -120,10 +121,10 @@ def _sample(table: pd.DataFrame, preparation: Preparation, notices: list[str]) -
     table = table[chosen]
     left_out = np.zeros(len(table), dtype=bool)
     for span in preparation.leave_out:
-        rows = span_mask(table.index, span)
-        if not rows.any():
+        marked = span_mask(table.index, span)
+        if not marked.any():
             notices.append(f"{span} is outside the sample, so nothing is left out there.")
-        left_out |= rows
+        left_out |= marked
     rows = _common_rows(table, left_out, notices)
     table, left_out = table.iloc[rows], left_out[rows]
     gaps = table.isna() & ~left_out[:, None]

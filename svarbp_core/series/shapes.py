@@ -11,6 +11,7 @@ from svarbp_core.series.header import clean_name
 from svarbp_core.series.labels import is_label
 from svarbp_core.series.layout import Layout
 from svarbp_core.series.numbers import is_number
+from svarbp_core.series.options import Shape
 from svarbp_core.series.reading import Account
 from svarbp_core.series.spellings import period_name, spell
 
@@ -28,8 +29,8 @@ def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layo
     main = [column for column in values if is_label(column.name, "value")]
     if main and not options.value_columns and (ids or "obs" in main[0].name.lower()):
         values = main
-    parts = _parts_of_year(layout, values, account)
-    values = [column for column in values if not parts or column.number in parts]
+    parts = parts_of_year(layout, values, options.shape)
+    values = [column for column in columns if column.number in parts] or values
     if not values:
         raise InputError(
             "No column of numbers was found beside the dates. Check the file, or set "
@@ -39,7 +40,9 @@ def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layo
     for column in columns:
         if column.number not in used and (column.name or any(column.cells)):
             reason = reasons[column.number] or "not among the columns of values"
-            account.skip(f"column {column.number}", column.name, reason)
+            account.skip(
+                f"column {column.number}", column.name or "".join(column.sample[:1]), reason
+            )
             if reason == "text" and any(map(is_number, column.sample)):
                 account.warnings.append(
                     f"{column.title} holds more text than numbers and was skipped. To read it, "
@@ -52,7 +55,7 @@ def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layo
     )
     named = [replace(c, name=c.name or f"series_{n}") for n, c in enumerate(values, start=1)]
     layout = replace(layout, values=named, ids=_row_names(ids))
-    return _unfold(layout, parts, clean_name(declared_name or "value")) if parts else layout
+    return unfold(layout, parts, clean_name(declared_name or "value")) if parts else layout
 
 
 def _row_names(ids: Sequence[Column]) -> list[str] | None:
@@ -71,7 +74,8 @@ def _reason_to_skip(column: Column) -> str | None:
     if not column.name and not column.sample:
         return "empty"
     counts = is_label(column.name, "counter") or is_date_name(column.name)
-    if counts and column.is_counter and (column.number == 1 or int(min(column.cells)) <= 1):
+    could_be_series = len(column.name) == 1 and column.number > 1  # t, n or x
+    if counts and not could_be_series and column.is_counter:
         return "counts the rows"
     dates = column.sample and all(cell.isdecimal() or spell(cell) for cell in column.sample)
     return "part of the date" if dates and is_date_name(column.name) else None
@@ -99,6 +103,7 @@ def _id_columns(layout: Layout, values: list[Column], account: Account) -> list[
             ids = identifying([c for c in texts if is_label(c.name, "identifier")], dates)
         else:
             ids = []
+        ids = sorted(ids, key=lambda column: column.number)
         if options.shape == "long" and not ids:
             ids = texts[:1]
     if (ids or options.shape == "long") and not (ids and dates):
@@ -114,9 +119,8 @@ def _is_code(column: Column, rows: int) -> bool:
     return all(map(str.isdecimal, column.cells)) and len(set(column.cells)) <= rows / 3
 
 
-def _parts_of_year(layout: Layout, values: list[Column], account: Account) -> dict[int, str]:
+def parts_of_year(layout: Layout, values: list[Column], shape: Shape | None) -> dict[int, str]:
     """For a table with a row for each year, the month or quarter of each column by its number."""
-    shape = account.options.shape
     if shape not in (None, "year-table"):
         return {}
     annual = layout.dates is not None and all(
@@ -140,13 +144,13 @@ def _parts_of_year(layout: Layout, values: list[Column], account: Account) -> di
     return {}
 
 
-def _unfold(layout: Layout, parts: dict[int, str], name: str) -> Layout:
+def unfold(layout: Layout, parts: dict[int, str], name: str) -> Layout:
     """A year table as one row for each period."""
     columns, count = layout.values, len(layout.values)
     years = [date.year for text in layout.dates or () if (date := spell(text))]
 
     def place(row: int) -> str:
-        return f"{layout.place(row // count)}, column {columns[row % count].number}"
+        return columns[row % count].place(row // count)
 
     cells = [cell for row in zip(*(c.cells for c in columns), strict=True) for cell in row]
     return replace(
