@@ -1,1 +1,47 @@
-"""Breaks in structural VARs."""
+"""Find and explore breaks in structural VARs.
+
+The names in `__all__` are the public interface. The sub-packages are private and may change.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from svarbp_core.errors import InputError
+
+if TYPE_CHECKING:
+    from svarbp_core.analysis.api import (
+        analyze,
+        diagnose,
+        find_breaks,
+        fit_regimes,
+        select_lags,
+        wald_profile,
+    )
+    from svarbp_core.jobs.workers import Workers
+    from svarbp_core.series.read import read_series
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Workers",
+    "analyze",
+    "diagnose",
+    "find_breaks",
+    "fit_regimes",
+    "read_series",
+    "select_lags",
+    "wald_profile",
+]
+
+# Imported on first use, so that `svarbp --help` and the workers do not wait for numba and scipy.
+_HOMES = {"Workers": "jobs.workers", "read_series": "series.read"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES.get(name, 'analysis.api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,1 @@
+"""The specification, the results, and the calls that compose the engine."""

@@ -1,0 +1,64 @@
+"""The difference between two regimes' responses, and tests that there is none (Liu 2024, 4.3)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from svarbp_core.analysis.model import Model
+from svarbp_core.analysis.result import Record
+from svarbp_core.arrays import Floats
+from svarbp_core.responses.spread import Spread, largest_ratio_p_value
+from svarbp_core.var.hypotheses import Outcome, wald_test
+
+
+@dataclass(frozen=True)
+class Comparison(Record):
+    """The later regime's responses less the earlier one's; regimes are numbered from 1.
+
+    `p_values[variable][shock]` tests one response at all horizons, `shock_p_values[shock]` all
+    responses to a shock, and the first of `tests` all responses. They use the largest t-ratio,
+    since the covariance over many horizons is singular and a Wald statistic does not exist.
+    """
+
+    earlier: int
+    later: int
+    difference: Floats = field(repr=False)
+    lower: Floats = field(repr=False)
+    upper: Floats = field(repr=False)
+    p_values: Floats
+    shock_p_values: Floats
+    tests: tuple[Outcome, ...]
+
+
+def compare(
+    model: Model, parameters: Spread, responses: Spread, earlier: int, later: int
+) -> Comparison:
+    design, settings, n = model.design, model.specification, model.design.n
+    change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
+    width = change.half_width(settings.band_level)
+    ratios, draws = change.largest_ratios(-3, settings.seed)
+    p_value = largest_ratio_p_value
+    tests = [
+        Outcome("responses", "All responses are equal", float(ratios.max()), p_value(ratios, draws))
+    ]
+    free, column = model.scheme.free(n, design.k), np.arange(design.k + n)
+    for name, null, columns in (
+        ("impact", "The impact matrices are equal", column >= design.k),
+        ("slopes", "The lag coefficients are equal", column < n * design.lags),
+    ):
+        if (mask := free & columns).any():
+            block = parameters.linear(lambda p: p[..., later, :, :] - p[..., earlier, :, :])
+            block = block.linear(lambda p, mask=mask: p[..., mask])  # type: ignore[misc]
+            tests.append(wald_test(name, null, block.estimate, block.covariance, block.replicates))
+    return Comparison(
+        earlier=earlier + 1,
+        later=later + 1,
+        difference=change.estimate,
+        lower=change.estimate - width,
+        upper=change.estimate + width,
+        p_values=np.array(
+            [[p_value(ratios[i, j], draws[:, i, j]) for j in range(n)] for i in range(n)]
+        ),
+        shock_p_values=np.array([p_value(ratios[:, j], draws[..., j]) for j in range(n)]),
+        tests=tuple(tests),
+    )

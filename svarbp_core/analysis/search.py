@@ -1,0 +1,238 @@
+"""The number of breaks, their dates and their date sets."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from svarbp_core.analysis.cautions import edge_notes, outlier_notes
+from svarbp_core.analysis.date_set import DateSet
+from svarbp_core.analysis.model import Model
+from svarbp_core.analysis.result import Note, Result, SpanTest, p_text, tests_frame, titled, unique
+from svarbp_core.breaks.costs import QuasiLikelihood, ResidualSumOfSquares
+from svarbp_core.breaks.date_sets import equation_set, system_set
+from svarbp_core.breaks.partition import Partitions
+from svarbp_core.breaks.score_test import ScoreTest
+from svarbp_core.breaks.sequential import Search, calibrated_search, published_search
+from svarbp_core.execution import Executor, call
+from svarbp_core.series.choices import counted, listed
+from svarbp_core.var.design import segments
+
+_PUBLISHED = (
+    "The procedure as published compares the sup-Wald statistic with asymptotic critical values. "
+    "In samples of this size that nearly always finds breaks, also where there are none, and its "
+    "criterion dates them poorly. Use it to replicate; use the calibrated procedure to decide."
+)
+
+
+@dataclass(frozen=True)
+class SearchStep(SpanTest):
+    """A test for one more break, made when `breaks_before` had been found."""
+
+    breaks_before: int
+    threshold: float
+    rejected: bool
+
+
+@dataclass(frozen=True, repr=False)
+class BreakSearch(Result):
+    """`breaks` are the last periods of old regimes, `new_regimes` the periods after them.
+
+    `date_test` tests that `breaks` are the true dates, unless they are the optimum anyway.
+    `equation_sets` and `equation_tests` do the same for each equation's coefficients alone.
+    """
+
+    procedure: str  # calibrated, published, or given
+    verdict: str
+    breaks: tuple[str, ...]
+    new_regimes: tuple[str, ...]
+    tests: tuple[SearchStep, ...]
+    date_set: DateSet | None
+    date_test: SpanTest | None
+    equation_sets: dict[str, DateSet]
+    equation_tests: dict[str, SpanTest]
+    notes: tuple[Note, ...]
+
+    def breaks_table(self) -> pd.DataFrame:
+        table = pd.DataFrame(
+            {"old regime ends": self.breaks, "new regime starts": self.new_regimes},
+            pd.RangeIndex(1, len(self.breaks) + 1, name="break"),
+        )
+        if self.date_set:
+            sets = [self.date_set.describe(i) for i in range(len(self.breaks))]
+            table[f"{self.date_set.level:.0%} date set"] = sets
+        return table
+
+    def tests_table(self) -> pd.DataFrame:
+        columns = ["breaks_before", "name", "first", "last", "statistic", "p_value", "rejected"]
+        return tests_frame(self.tests, columns)
+
+    def _sections(self) -> list[str]:
+        parts = [self.verdict]
+        if self.breaks:
+            parts.append(titled("Breaks", self.breaks_table()))
+        if self.tests:
+            parts.append(titled("Tests for one more break", self.tests_table(), index=False))
+        return parts
+
+
+def search_breaks(model: Model, executor: Executor) -> BreakSearch:
+    settings, design = model.specification, model.design
+    if settings.breaks != "auto":
+        search = Search(model.given_cuts(settings.breaks), (), capped=False)
+        procedure = "given"
+    elif settings.procedure == "published":
+        model.search_range()
+        search = published_search(
+            design, model.scheme, settings.trim, settings.level, settings.max_breaks, executor
+        )
+        procedure = "published"
+    else:
+        search = call(executor, "Testing for breaks", partial(calibrated_breaks, model))
+        procedure = "calibrated"
+    return call(executor, "Finding the date sets", partial(_describe, model, search, procedure))
+
+
+def calibrated_breaks(model: Model) -> Search:
+    design, settings, shortest = model.design, model.specification, model.search_range()[0]
+    partitions = Partitions(QuasiLikelihood(design.y, design.z), shortest, settings.max_breaks)
+    return calibrated_search(partitions, _score_test(model, settings.clustering), settings.level)
+
+
+def _score_test(model: Model, clustering: bool) -> ScoreTest:
+    settings = model.specification
+    draws = max(999, round(50 / settings.level) - 1)
+    return ScoreTest(model.design, model.shortest, clustering, draws, settings.seed)
+
+
+def date_set_of(model: Model, cuts: tuple[int, ...], equation: str | None = None) -> DateSet:
+    """The set for as many breaks as there are cuts, in the VAR or in one of its equations."""
+    design, settings = model.design, model.specification
+    lengths = [rows.stop - rows.start for rows in segments(cuts, design.length)]
+    shortest = min(model.shortest, *lengths)
+    if equation is None:
+        partitions = Partitions(QuasiLikelihood(design.y, design.z), shortest, len(cuts))
+        joint = system_set(partitions, len(cuts), design.y, design.z)
+        return DateSet.of(joint, design.timeline, settings.set_level, "N_λ")
+    y = design.y[:, design.variables.index(equation)]
+    partitions = Partitions(ResidualSumOfSquares(y, design.z), shortest, len(cuts))
+    joint = equation_set(partitions, len(cuts), y, design.z, settings.error_variance)
+    return DateSet.of(joint, design.timeline, settings.set_level, "F_λ")
+
+
+def _describe(model: Model, search: Search, procedure: str) -> BreakSearch:
+    design, timeline, cuts = model.design, model.design.timeline, search.cuts
+    breaks = tuple(timeline.dates(cuts))
+    steps = tuple(
+        SearchStep(
+            **SpanTest.fields_of(step.outcome, timeline.labels, step.rows),
+            breaks_before=step.breaks_before,
+            threshold=step.threshold,
+            rejected=step.rejects,
+        )
+        for step in search.steps
+    )
+    date_set = date_set_of(model, cuts) if cuts else None
+    date_test = date_set.test(breaks) if date_set and procedure != "calibrated" else None
+    equation_sets = {name: date_set_of(model, cuts, name) for name in design.variables if cuts}
+    return BreakSearch(
+        procedure=procedure,
+        verdict=_verdict(model, breaks, steps, date_test),
+        breaks=breaks,
+        new_regimes=tuple(timeline.labels[cut] for cut in cuts),
+        tests=steps,
+        date_set=date_set,
+        date_test=date_test,
+        equation_sets=equation_sets,
+        equation_tests={name: found.test(breaks) for name, found in equation_sets.items()},
+        notes=unique([*model.notes, *_notes(model, search, procedure)]),
+    )
+
+
+def _verdict(
+    model: Model, breaks: tuple[str, ...], steps: tuple[SearchStep, ...], test: SpanTest | None
+) -> str:
+    settings = model.specification
+    level = f"at the {100 * settings.level:g}% level"
+    found = f"{counted(len(breaks), 'break')}, after {listed(breaks, limit=12)}"
+    if not steps:
+        if test is None:
+            return "No break, as you chose: one regime covers the whole sample."
+        word = "rejects" if test.p_value <= settings.level else "does not reject"
+        which = "this date" if len(breaks) == 1 else "these dates"
+        return f"You set {found}; the date test {word} {which} {level} (p {_is(test.p_value)})."
+    if np.isnan(steps[0].p_value):
+        return f"The test for a break could not be made, because {steps[0].note}."
+    evidence = f"test of no break: p {_is(steps[0].p_value)}"
+    if not breaks:
+        return f"No break found {level} ({evidence}); that is no proof of stability."
+    return f"{found}, {level} ({evidence})."
+
+
+def _is(p_value: float) -> str:
+    text = p_text(p_value)
+    return f"< {text[1:]}" if text.startswith("<") else f"= {text}"
+
+
+def _notes(model: Model, search: Search, procedure: str) -> Iterator[Note]:
+    design, settings = model.design, model.specification
+    if procedure == "published":
+        yield Note("breaks", _PUBLISHED)
+    if procedure == "calibrated":
+        yield from model.search_range()[1]
+        yield from edge_notes(design.timeline, search.cuts, model.shortest)
+        yield from _clustering_notes(model, search)
+    elif search.cuts:
+        lengths = [rows.stop - rows.start for rows in segments(search.cuts, design.length)]
+        if min(lengths) < model.shortest:
+            text = (
+                f"One regime is shorter than the trimming, so the date sets allow regimes of "
+                f"{min(lengths)} observations."
+            )
+            yield Note("dates", text)
+        if procedure == "published":
+            yield from _published_edges(model, search)
+    if search.capped:
+        setting = "max_breaks" if len(search.cuts) == settings.max_breaks else "the trimming"
+        text = (
+            f"The search stopped at {counted(len(search.cuts), 'break')} because {setting} leaves "
+            "no room for another, not because the regimes were found stable. Relax it to look on."
+        )
+        yield Note("breaks", text)
+    for step in search.steps:
+        if step.outcome.note:
+            text = (
+                f"The periods from {design.timeline.span(step.rows)} could not be tested for a "
+                f"break, because {step.outcome.note}. Difference trending series, or drop a term."
+            )
+            yield Note("breaks", text)
+    yield from outlier_notes(design)
+
+
+def _clustering_notes(model: Model, search: Search) -> Iterator[Note]:
+    """Say so if only the allowance for clustering kept the search from going on."""
+    if not model.specification.clustering:
+        return
+    test = _score_test(model, clustering=False)
+    for step in search.steps:
+        last = step.breaks_before == len(search.cuts) and step.outcome.p_value < 0.5
+        if last and (p_value := test(step.rows).p_value) <= step.threshold:
+            text = (
+                f"From {model.design.timeline.span(step.rows)} the VAR does change (p "
+                f"{_is(p_value)} against constant volatility), but no more than volatility that "
+                "comes and goes could explain. To count that as a break, turn clustering off."
+            )
+            yield Note("breaks", text)
+
+
+def _published_edges(model: Model, search: Search) -> Iterator[Note]:
+    """Each date came from the search range of the subsample that it split."""
+    for step in search.steps:
+        rows = step.rows
+        shortest = max(int(model.specification.trim * (rows.stop - rows.start)), model.needed)
+        edges = {rows.start + shortest, rows.stop - shortest} & set(search.cuts)
+        part = model.design.rows(rows).timeline
+        for cut in edges if step.rejects else ():
+            yield from edge_notes(part, [cut - rows.start], shortest)

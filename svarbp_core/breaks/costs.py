@@ -1,0 +1,64 @@
+"""What a segment costs, apart from the search over segments."""
+
+from typing import Protocol
+
+import numpy as np
+
+from svarbp_core.arrays import Floats, Integers
+from svarbp_core.breaks.cost_kernel import residual_determinants
+
+_ORIGIN = np.zeros(1, dtype=np.int64)
+
+
+class SegmentCost(Protocol):
+    length: int
+
+    def table(self, starts: Integers, stop: int) -> Floats:
+        """[end, i]: the cost of rows starts[i]..end−1, for ends up to `stop`; starts ascend."""
+
+    def to_end(self) -> Floats:
+        """[start]: the cost of the rows from there to the end of the sample."""
+
+
+class ResidualSumOfSquares:
+    """Least squares of y on z, with all coefficients free in each segment."""
+
+    def __init__(self, y: Floats, z: Floats) -> None:
+        self.length = len(y)
+        raw = np.column_stack([z, y])
+        self._responses = raw.shape[1] - z.shape[1]
+        # Given a constant, centring changes no residual and spares the digits of large means.
+        constant = (np.ptp(z, axis=0) == 0) & (z[0] != 0)
+        centres = raw.mean(axis=0) if constant.any() else np.zeros(raw.shape[1])
+        centres[: z.shape[1]][constant] = 0
+        spread = np.sqrt(((raw - centres) ** 2).mean(axis=0))
+        spread[spread == 0] = 1
+        self._columns = np.ascontiguousarray((raw - centres) / spread)
+        self._noise = 1e-12 * np.abs(raw).max(axis=0) / spread + 1e-150
+        self._units = spread[z.shape[1] :] ** 2
+
+    def table(self, starts: Integers, stop: int) -> Floats:
+        found = residual_determinants(self._columns, self._noise, self._responses, starts, stop)
+        return self._cost(found, np.arange(stop + 1)[:, None] - starts)
+
+    def to_end(self) -> Floats:
+        backwards = np.ascontiguousarray(self._columns[::-1])
+        found = residual_determinants(backwards, self._noise, self._responses, _ORIGIN, self.length)
+        return self._cost(found[:, 0], np.arange(self.length + 1))[::-1]
+
+    def _cost(self, determinants: Floats, lengths: Integers) -> Floats:
+        determinants *= self._units[0]
+        return determinants
+
+
+class QuasiLikelihood(ResidualSumOfSquares):
+    """T_i log det Σ_i: minus twice the Gaussian log-likelihood of a VAR, less a constant.
+
+    A segment in which a series is fitted exactly has no likelihood, and costs infinity.
+    """
+
+    def _cost(self, determinants: Floats, lengths: Integers) -> Floats:
+        logs = np.log(np.arange(self.length + 1).clip(1))[lengths.clip(0)]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            each = np.log(determinants) - self._responses * logs + np.log(self._units).sum()
+            return np.where(determinants > 0, lengths * each, np.inf)

@@ -1,0 +1,52 @@
+"""How heavy loops run. They take an executor, so the same code runs here or on workers."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from functools import cache
+from typing import Any, Protocol, TypeVar
+
+from threadpoolctl import ThreadpoolController
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+
+class Executor(Protocol):
+    def map(
+        self, task: Callable[[Item], Result], items: Sequence[Item], label: str
+    ) -> list[Result]:
+        """`task` of each item, in order. `label` says what is going on, for a progress bar."""
+
+
+class InProcess:
+    """Runs everything in the calling thread."""
+
+    def map(
+        self, task: Callable[[Item], Result], items: Sequence[Item], label: str
+    ) -> list[Result]:
+        with one_blas_thread():
+            return [task(item) for item in items]
+
+
+IN_PROCESS: Executor = InProcess()
+
+
+def call(executor: Executor, label: str, task: Callable[[], Result]) -> Result:
+    """Run a single piece of work on the executor."""
+    return executor.map(_invoke, [task], label)[0]
+
+
+def _invoke(task: Callable[[], Result]) -> Result:
+    return task()
+
+
+def one_blas_thread() -> AbstractContextManager[Any]:
+    """Threads slow small matrices down, and would make the last digits depend on the machine."""
+    return _controller().limit(limits=1)
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (the kernels use its BLAS, which must be loaded to be found)
+
+    return ThreadpoolController()

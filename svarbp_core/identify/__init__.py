@@ -1,0 +1,1 @@
+"""Identification schemes, and the matching and labelling of their shocks."""

@@ -1,0 +1,1 @@
+"""Where long work runs, and where its results are kept."""

@@ -1,0 +1,1 @@
+"""Impulse responses by regime, their bands, and tests within and across regimes."""

@@ -1,0 +1,81 @@
+"""The sampling error of any function of the parameters, by the delta method or from draws."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.special import ndtri
+
+from svarbp_core.arrays import Booleans, Floats
+from svarbp_core.var.bootstrap import Stream, bootstrap_p_value, bootstrap_quantile, generator
+
+_NORMAL_DRAWS = 1999
+_STEP = 1e-5  # of a direction, which is at most one standard error long
+
+
+@dataclass(frozen=True)
+class Spread:
+    """An estimate and its errors, which are stacked along the first axis.
+
+    If `drawn`, each error is a bootstrap draw less the estimate. Otherwise the errors are
+    directions whose outer products sum to the covariance.
+    """
+
+    estimate: Floats
+    errors: Floats
+    drawn: bool
+    replicates: int | None = None  # behind the covariance; None if it is asymptotic
+
+    def through(self, function: Callable[[Floats], Floats]) -> "Spread":
+        """The spread of a smooth function, which must accept leading axes."""
+        value = function(self.estimate)
+        if self.drawn:
+            errors = function(self.estimate + self.errors) - value
+        else:
+            step = _STEP * self.errors
+            errors = (function(self.estimate + step) - function(self.estimate - step)) / (2 * _STEP)
+        return replace(self, estimate=value, errors=errors)
+
+    def linear(self, function: Callable[[Floats], Floats]) -> "Spread":
+        return replace(self, estimate=function(self.estimate), errors=function(self.errors))
+
+    @property
+    def standard_error(self) -> Floats:
+        return self.errors.std(axis=0, ddof=1) if self.drawn else np.sqrt((self.errors**2).sum(0))
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the flattened estimate."""
+        flat = self.errors.reshape(len(self.errors), -1)
+        return np.atleast_2d(np.cov(flat.T)) if self.drawn else flat.T @ flat
+
+    def half_width(self, level: float) -> Floats:
+        """Of a pointwise band. Bootstrap bands are symmetric: the GMM scale is biased downwards,
+        and percentile bands would double that bias."""
+        if self.drawn:
+            return bootstrap_quantile(np.abs(self.errors), level)
+        return ndtri(0.5 + level / 2) * self.standard_error
+
+    def largest_ratios(self, axis: int, seed: int) -> tuple[Floats, Floats]:
+        """max |estimate| / s.e. along an axis counted from the end, and draws from its null law."""
+        scale = np.where(self._varies(axis), self.standard_error, np.inf)
+        ratios = self.errors / scale
+        if self.drawn:
+            draws = np.abs(ratios).max(axis=axis)
+        else:
+            shape = (_NORMAL_DRAWS, len(ratios))
+            normal = generator(seed, Stream.NORMAL_LIMIT).standard_normal(shape)
+            parts = np.array_split(normal, 8)
+            draws = np.concatenate([np.abs(np.tensordot(p, ratios, 1)).max(axis) for p in parts])
+        return np.abs(self.estimate / scale).max(axis=axis), draws
+
+    def _varies(self, axis: int) -> Booleans:
+        """False where the scheme or the normalisation fixes the value."""
+        error = self.standard_error
+        return error > 1e-8 * error.max(axis=axis, keepdims=True)
+
+
+def largest_ratio_p_value(statistic: Floats, draws: Floats) -> float:
+    """For the largest of several ratios; NaN if none of them is free to vary."""
+    largest = draws.reshape(len(draws), -1).max(axis=1)
+    return bootstrap_p_value(float(statistic.max()), largest) if largest.any() else np.nan

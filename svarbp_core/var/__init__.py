@@ -1,0 +1,1 @@
+"""The reduced-form VAR: lag matrices, least squares, lag choice, simulation and resampling."""

@@ -1,0 +1,76 @@
+"""The recursive residual bootstrap that every test and band uses."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from enum import IntEnum
+
+import numpy as np
+
+from svarbp_core.arrays import Booleans, Floats, Integers
+from svarbp_core.var.design import Design, segments
+from svarbp_core.var.ols import least_squares
+from svarbp_core.var.recursion import recurse
+
+
+class Stream(IntEnum):
+    """Keeps the random numbers of one use apart from those of another with the same seed."""
+
+    BREAK_TEST = 0
+    PROFILE = 1
+    BANDS = 2
+    NORMAL_LIMIT = 3
+
+
+def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:
+    """Each draw has a generator of its own, so results do not depend on who computes which."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(int(stream), *key)))
+
+
+@dataclass(frozen=True)
+class Bootstrap:
+    """A fitted VAR, with or without breaks, from which to draw new samples."""
+
+    design: Design
+    regimes: tuple[slice, ...]
+    coefficients: Floats  # (regimes, n, k)
+    residuals: Floats  # (T, n), centred within each regime
+    _regime_of_row: Integers
+    _restarts: Booleans
+
+    @classmethod
+    def of(
+        cls, design: Design, cuts: Sequence[int] = (), coefficients: Floats | None = None
+    ) -> "Bootstrap":
+        """Around these coefficients, or around least squares in each regime."""
+        regimes = segments(cuts, design.length)
+        if coefficients is None:
+            fits = [least_squares(design.y[rows], design.z[rows]) for rows in regimes]
+            coefficients = np.array([fit.coefficients for fit in fits])
+        residuals, regime_of_row = np.empty_like(design.y), np.empty(design.length, np.int64)
+        for number, rows in enumerate(regimes):
+            errors = design.y[rows] - design.z[rows] @ coefficients[number].T
+            residuals[rows], regime_of_row[rows] = errors - errors.mean(axis=0), number
+        contiguous = np.ascontiguousarray(coefficients)
+        return cls(design, tuple(regimes), contiguous, residuals, regime_of_row, design.restarts)
+
+    def draw(self, random: np.random.Generator) -> Design:
+        """Resample whole residual vectors within each regime, which keeps their co-moments."""
+        rows = [random.integers(r.start, r.stop, r.stop - r.start) for r in self.regimes]
+        return self.path(self.residuals[np.concatenate(rows)])
+
+    def path(self, errors: Floats) -> Design:
+        """The sample that these errors would have produced."""
+        design = self.design
+        y, z = recurse(
+            design.z, self._restarts, design.lags, self.coefficients, self._regime_of_row, errors
+        )
+        return replace(design, y=y, z=z)
+
+
+def bootstrap_p_value(statistic: float, draws: Floats) -> float:
+    return float((1 + np.sum(draws >= statistic)) / (1 + len(draws)))
+
+
+def bootstrap_quantile(draws: Floats, probability: float) -> Floats:
+    """Along the first axis; the order statistic that agrees with `bootstrap_p_value`."""
+    return np.quantile(draws, probability, axis=0, method="weibull")

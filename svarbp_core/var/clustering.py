@@ -1,0 +1,65 @@
+"""Volatility that comes and goes, so that a bootstrap under no break can contain it.
+
+Each series gets the absolute-value GARCH of Taylor (1986) and Schwert (1989),
+s_t = (1 − α − β) + α |e_{t−1}| + β s_{t−1} with E|e| = 1, fitted by Laplace quasi-likelihood,
+which a single outlier cannot dominate.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numba import njit
+
+from svarbp_core.arrays import Floats
+
+# α + β stops at a half-life of ten periods. Nearer to 1, the model would imitate a lasting change
+# of variance, and the test could no longer find one.
+_PERSISTENCE = (0.3, 0.5, 0.7, 0.8, 0.85, 0.9, 0.93)
+_REACTION = (0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4)
+_GRID = np.array([(0.0, 0.0)] + [(a, p - a) for p in _PERSISTENCE for a in _REACTION if a <= p])
+
+
+@dataclass(frozen=True)
+class Clustering:
+    weights: Floats  # (series, 2): α and β
+    innovations: Floats  # (T, series): centred, with mean absolute value 1
+    size: Floats  # mean absolute value of each series
+
+    @classmethod
+    def fit(cls, series: Floats) -> "Clustering":
+        size = np.abs(series).mean(axis=0)
+        weights, innovations = [], []
+        for values in (series / size).T:
+            scales = _scales(np.abs(values), _GRID)
+            best = np.argmin((np.log(scales) + np.abs(values) / scales).sum(axis=1))
+            weights.append(_GRID[best])
+            innovations.append(values / scales[best])
+        centred = np.column_stack(innovations)
+        centred -= centred.mean(axis=0)
+        return cls(np.array(weights), centred / np.abs(centred).mean(axis=0), size)
+
+    def draw(self, random: np.random.Generator) -> Floats:
+        length = len(self.innovations)
+        rows = random.integers(length, size=length)
+        return _apply(self.innovations[rows], self.weights) * self.size
+
+
+@njit(cache=True, nogil=True)
+def _scales(absolute: Floats, grid: Floats) -> Floats:
+    scales = np.ones((len(grid), len(absolute)))
+    for g in range(len(grid)):
+        alpha, beta = grid[g, 0], grid[g, 1]
+        for t in range(1, len(absolute)):
+            scales[g, t] = 1 - alpha - beta + alpha * absolute[t - 1] + beta * scales[g, t - 1]
+    return scales
+
+
+@njit(cache=True, nogil=True)
+def _apply(innovations: Floats, weights: Floats) -> Floats:
+    series = innovations.copy()
+    for i in range(series.shape[1]):
+        alpha, beta, scale = weights[i, 0], weights[i, 1], 1.0
+        for t in range(len(series)):
+            series[t, i] *= scale
+            scale = 1 - alpha - beta + alpha * abs(series[t, i]) + beta * scale
+    return series

@@ -1,0 +1,60 @@
+"""Least squares for a VAR, its roots, and the choice of its lag order."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_triangular
+
+from svarbp_core.arrays import Floats
+from svarbp_core.errors import FitError
+from svarbp_core.var.design import Design
+
+
+@dataclass(frozen=True)
+class LeastSquares:
+    coefficients: Floats  # (n, k)
+    residuals: Floats  # (T, n)
+    root: Floats  # upper triangular, with root' root = z'z
+
+    def covariance(self, *, corrected: bool) -> Floats:
+        """U'U over T − k if `corrected`, else over T."""
+        length = len(self.residuals) - (len(self.root) if corrected else 0)
+        return self.residuals.T @ self.residuals / length
+
+
+def least_squares(y: Floats, z: Floats) -> LeastSquares:
+    """By QR, which keeps its accuracy for series in levels and in any units."""
+    k = z.shape[1]
+    stacked = np.hstack([z, y])
+    upper = np.linalg.qr(stacked, mode="r")
+    pivots = np.abs(np.diag(upper))
+    if len(pivots) < stacked.shape[1] or (pivots <= 1e-12 * np.linalg.norm(upper, axis=0)).any():
+        raise FitError("the series are constant or collinear there")
+    coefficients = solve_triangular(upper[:k, :k], upper[:k, k:], check_finite=False).T
+    return LeastSquares(coefficients, y - z @ coefficients.T, upper[:k, :k])
+
+
+def whiten(residuals: Floats) -> Floats:
+    """Residuals with an identity second-moment matrix."""
+    factor = np.linalg.cholesky(residuals.T @ residuals / len(residuals))
+    return residuals @ np.linalg.inv(factor).T
+
+
+def root_moduli(coefficients: Floats, lags: int) -> Floats:
+    """Moduli of the companion matrix's eigenvalues, largest first; below 1 if the VAR is stable."""
+    n = len(coefficients)
+    companion = np.eye(n * lags, k=-n)
+    companion[:n] = coefficients[:, : n * lags]
+    return np.sort(np.abs(np.linalg.eigvals(companion)))[::-1]
+
+
+def information_criteria(design: Design) -> dict[str, Floats]:
+    """AIC, HQ and BIC for 1 to `design.lags` lags, all on the design's rows (Lütkepohl 2005)."""
+    n, length = design.n, design.length
+    fit, parameters = np.empty(design.lags), np.empty(design.lags)
+    for lags in range(1, design.lags + 1):
+        z = np.hstack([design.z[:, : n * lags], design.z[:, n * design.lags :]])
+        covariance = least_squares(design.y, z).covariance(corrected=False)
+        fit[lags - 1], parameters[lags - 1] = np.linalg.slogdet(covariance)[1], n * z.shape[1]
+    penalties = {"aic": 2, "hq": 2 * np.log(np.log(length)), "bic": np.log(length)}
+    return {name: fit + weight * parameters / length for name, weight in penalties.items()}
