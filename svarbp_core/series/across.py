@@ -44,7 +44,8 @@ def read_across(grid: Grid, account: Account) -> Layout | None:
     if options.id_columns is not None:
         ids = pick(labels, options.id_columns, "id_columns")
     else:
-        texts = [c for c in labels if c.sample and not c.is_counter and c.number <= min(dates)]
+        texts = [c for c in labels if c.sample and not c.is_counter]
+        texts = [c for c in texts if c.number <= min(dates)] or texts
         texts = [c for c in texts if not c.is_numeric] or texts
         telling = [c for c in texts if len(c.cells[0]) > 1]  # not a code such as M for monthly
         ids = identifying(texts, [""] * len(body)) or (telling or texts)[:1]
@@ -141,10 +142,12 @@ def _series_lines(
     for line, row in grid.rows.items():
         if line in header or not any(row):
             continue
-        cells = (cell_at(row, n) for n in dates)
-        has_values = any(cell and (is_number(cell) or is_missing(cell)) for cell in cells)
+        named = any(not is_missing(cell_at(row, n)) for n in labels)
+        cells = filter(None, (cell_at(row, n) for n in dates))
+        has_values = any(is_number(cell) or (named and is_missing(cell)) for cell in cells)
         described = len(labels) > 1 and all(cell_at(row, n) for n in labels) and len(row) >= width
-        if not first <= line <= last or is_comment(row[0]) or not (has_values or described):
+        comment = is_comment(row[0]) and len(row) < width
+        if not first <= line <= last or comment or not (has_values or described):
             account.skip_line(line, row, "above the table" if line < first else "holds no values")
         elif any(map(is_number, row[width:])) or (grid.separator == "space" and len(row) != width):
             raise InputError(

@@ -44,6 +44,8 @@ def _dated_rows(layout: Layout, grid: Grid, account: Account) -> tuple[np.ndarra
     wanted = account.options.frequency
     if layout.dates is None:
         count = len(layout.values[0].cells)
+        if count < 2:
+            raise InputError("The file has only one row of numbers. Check that it is complete.")
         if grid.start is None:
             if wanted:
                 raise InputError(

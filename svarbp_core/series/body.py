@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from svarbp_core.errors import InputError
-from svarbp_core.series.choices import Choice, ChoiceError, option_name
+from svarbp_core.series.choices import Choice, ChoiceError, listed, option_name
 from svarbp_core.series.date_columns import is_calendar, is_date_name
 from svarbp_core.series.grid import Grid, cell_at, spread
 from svarbp_core.series.labels import is_comment, is_label
-from svarbp_core.series.numbers import is_missing, is_number
+from svarbp_core.series.numbers import is_infinity, is_missing, is_number
 from svarbp_core.series.reading import Account, excerpt
 from svarbp_core.series.spellings import spell
 
@@ -30,43 +30,45 @@ class Profile:
         """How many numbers, and how many cells of text, a row has where numbers belong."""
         cells = [cell for n in self.values if not is_missing(cell := cell_at(row, n))]
         numbers = sum(map(is_number, cells))
-        return numbers, len(cells) - numbers
+        return numbers, len(cells) - numbers - sum(map(is_infinity, cells))
+
+    def is_total(self, row: list[str]) -> bool:
+        """Whether a row sums up the others. In a long table, a series called Total has dates."""
+        dated = self.date is None and any(spell(cell) for cell in row if len(cell) == 4)
+        return not dated and any(is_label(cell, "total") for cell in row[self.left :][:3])
 
     def fits(self, row: list[str]) -> bool:
-        if is_comment(row[0]):
+        if 0 in self.values and is_comment(row[0]):  # elsewhere, a name may start with % or #
             return False
         if self.date is not None:
             return spell(cell_at(row, self.date)) is not None
         first = cell_at(row, self.values[0])
         if is_number(first):
-            return (
-                not is_label(cell_at(row, self.left), "total")
-                if self.values[0] != self.left
-                else True
-            )
-        if any(is_label(first, kind) for kind in ("metadata", "total")) and not is_missing(first):
+            return self.values[0] == self.left or not self.is_total(row)
+        if self.is_total(row) or (is_label(first, "metadata") and not is_missing(first)):
             return False
         numbers, texts = self.count(row)
         if numbers or texts:
             return numbers > texts and not is_date_name(first)
-        return bool({cell_at(row, n).lower() for n in self.values} - {"", "x"})  # x is also a name
+        return bool({cell_at(row, n).lower() for n in self.values} - {"", "x", "inf"})  # names too
 
 
 def profile_of(rows: list[list[str]]) -> Profile:
     sample = [
         row
         for row in spread(rows, max(20, min(200, 40_000 // max(map(len, rows), default=1))))
-        if not is_comment(row[0]) and any(is_number(cell) or spell(cell) for cell in row)
+        if any(is_number(cell) or spell(cell) for cell in row)
     ]
-    dates: list[tuple[int, int]] = []
+    dates: list[tuple[bool, int, int]] = []
     values = []
+    left = min((next(n for n, cell in enumerate(row) if cell) for row in sample), default=0)
     for position in range(max(map(len, sample), default=0)):
         cells = [cell for row in sample if not is_missing(cell := cell_at(row, position))]
         numbers = sum(map(is_number, cells))
         if len(dates) < 3 and sum(map(bool, map(spell, cells))) > 0.6 * len(sample):
             written = numbers < 0.5 * len(cells)
-            if written or is_calendar([cell_at(row, position) for row in rows]):
-                dates.append((len(set(cells)), -position))
+            if written or is_calendar([cell_at(row, position) for row in rows], position == left):
+                dates.append((written, len(set(cells)) if written else 0, -position))
                 continue
         if numbers >= 0.5 * len(cells) and numbers:
             values.append(position)
@@ -80,13 +82,11 @@ def profile_of(rows: list[list[str]]) -> Profile:
             "No table of numbers was found. Check that the file has a column for each series, "
             f"or set {option_name('separator')}."
         )
-    left = min(next(n for n, cell in enumerate(row) if cell) for row in sample)
-    numbers = [
-        int(cell) for row in rows[:200] if re.fullmatch(r"\d{1,6}", cell := cell_at(row, left))
-    ]
-    counts = len(numbers) > 1 and all(abs(b - a) == 1 for a, b in pairwise(numbers))
+    first_cells = [cell_at(row, left) for row in rows[:200]]
+    counter = [int(cell) for cell in first_cells if re.fullmatch(r"\d{1,6}", cell)]
+    counts = len(counter) > 1 and all(abs(b - a) == 1 for a, b in pairwise(counter))
     series = [n for n in values if n != left or not counts] or values
-    return Profile(-max(dates)[1] if dates else None, values, series, left)
+    return Profile(-max(dates)[2] if dates else None, values, series, left)
 
 
 def find_body(grid: Grid, account: Account) -> tuple[list[int], Profile]:
@@ -130,13 +130,21 @@ def find_body(grid: Grid, account: Account) -> tuple[list[int], Profile]:
         # Numbers above the data with nothing in place of a date are a header, such as maturities.
         elif line == start - 1 >= first and cell_at(row, profile.left) and _is_faulty(row, profile):
             raise _edge_error(line, row, below=False)
+    passed = [n for n in lines if n > end and _has_values(grid.rows[n], profile)]
+    if passed:
+        account.warnings.append(
+            f"Numbers below the data were skipped, in line {listed(passed)}. If they belong to "
+            f"the series, correct those lines or set {option_name('last_line')}."
+        )
     return body, profile
 
 
 def _without_preamble(
     grid: Grid, lines: list[int], fitting: list[int], profile: Profile, header_open: bool
 ) -> list[int]:
-    """Drop a date or number in the title, and a header of column numbers."""
+    """Drop lines that only look like data: a date in the title, or a header of numbers."""
+    if fitting and all(cell in ("", "-", "–", "—") for cell in grid.rows[fitting[0]]):
+        fitting = fitting[1:]  # dashes in place of units
     known = set(fitting)
     for count, line in enumerate(fitting[:20]):
         numbers = profile.count(grid.rows[line])[0]
@@ -171,7 +179,7 @@ def _reason_inside(
         return "comment"
     if row in above:
         return "repeats the header"
-    if any(is_label(cell, "total") for cell in row[:3]):
+    if profile.is_total(row):
         return "a total or average"
     numbers, texts = profile.count(row)
     undated = profile.date is None and any(cell_at(row, n) for n in profile.values)
@@ -193,17 +201,23 @@ def _reason_inside(
     return "a note among the data"
 
 
+def _has_values(row: list[str], profile: Profile) -> bool:
+    """Whether a row has numbers where the data have them, and no label that explains them."""
+    numbers, texts = profile.count(row)
+    if numbers < max(1, texts) or is_comment(row[0]) or profile.is_total(row):
+        return False
+    return not any(is_label(cell, "metadata") for cell in row[:3])
+
+
 def _is_faulty(row: list[str], profile: Profile) -> bool:
     """Whether a row next to the data seems to be data with a bad date or value."""
     numbers, texts = profile.count(row)
     label = cell_at(row, profile.values[0] if profile.date is None else profile.date)
-    if not numbers or is_comment(row[0]) or is_date_name(label):
-        return False
-    if any(is_label(cell, kind) for cell in row[:3] for kind in ("total", "metadata")):
+    if not _has_values(row, profile) or is_date_name(label):
         return False
     if profile.date is None:
         measured = any(is_number(cell) and not cell.isdecimal() for cell in row)
-        return numbers >= texts and (measured or (texts > 0 and bool(re.search(r"\d", label))))
+        return measured or (texts > 0 and bool(re.search(r"\d", label)))
     return numbers > texts and (is_missing(label) or bool(re.search(r"\d\d|#", label)))
 
 

@@ -38,7 +38,8 @@ class Column:
         """Whether this is a series, perhaps with some stray text or without any value."""
         texts = {cell for cell in self.sample if not is_number(cell)}
         numbers = sum(cell not in texts for cell in self.sample)
-        if is_label(self.name, "flag"):
+        # A name like status means flags, unless the column is as varied as a series.
+        if is_label(self.name, "flag") and len(set(self.sample) - texts) <= 5:
             return numbers > 0 and not texts and all(self.cells)
         return numbers >= len(texts) and any(self.cells)
 

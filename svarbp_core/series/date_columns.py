@@ -1,6 +1,7 @@
 """Finding the column, or columns, that hold a table's dates."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,13 +20,24 @@ _PART_NAMES = {
     **dict.fromkeys(["quarter", "qtr", "quartal", "trimestre", "kwartaal"], "Q"),
     **dict.fromkeys(["month", "mon", "mth", "mm", "monat", "mois", "mes", "mese", "maand"], "M"),
     **dict.fromkeys(["week", "woche"], "W"),
-    **dict.fromkeys(["period", "periode", "per"], ":"),
+    **dict.fromkeys(["period", "periode"], ":"),
 }
 _SHORT_PART_NAMES = {"q": "Q", "m": "M"}  # also common names of series
 _DAY_NAMES = {"day", "dd", "tag", "jour", "dia", "giorno"}
-_DATE_WORDS = {"date", "dates", "datum", "fecha", "sasdate", "datetime", "timestamp"}
+_DATE_WORDS = {
+    "date",
+    "dates",
+    "datum",
+    "fecha",
+    "sasdate",
+    "datetime",
+    "timestamp",
+    "qdate",
+    "mdate",
+}
 _DATE_NAMES = {"time", "time period", "zeit", "periodo", "yyyymm", "yyyymmdd", "yearmonth", "obs"}
 _SAMPLE = 30
+PLAUSIBLE_YEARS = (1500, 2200)  # for numbers that no name declares to be dates
 
 
 @dataclass(frozen=True)
@@ -54,16 +66,24 @@ def find_date_columns(
 
     Numbers count as dates only under a name like `date`, or if they form an unbroken calendar.
     """
-    if split := _split_dates(names, columns):
-        return join_date_columns(split, names, columns)
     named = [position for position, name in enumerate(names) if is_date_name(name)]
-    spelled = [position for position, cells in enumerate(columns) if _mostly_dates(cells)]
-    written = [n for n in spelled if not all(map(is_number, _sample(columns[n])))]
-    candidates = [n for n in spelled if n in named or n in written or is_calendar(columns[n])]
-    if candidates:
-        # A column of release dates or base years varies less than the dates of the rows.
-        best = max(candidates, key=lambda n: (len(set(columns[n])), n in named, n in written))
-        return DateColumns((best,), list(columns[best]))
+    first = next((n for n, cells in enumerate(columns) if any(cells)), 0)
+    found, unnamed = [], []
+    if split := _split_dates(names, columns):
+        found.append(join_date_columns(split, names, columns))
+    for position in sorted(range(len(columns)), key=lambda n: n not in named):
+        cells = _with_carried_years(columns[position])
+        if not _mostly_dates(cells):
+            continue
+        written = not all(map(is_number, _sample(cells)))
+        if written or position in named:
+            found.append(DateColumns((position,), cells))
+        elif is_calendar(cells, leading=position == first):
+            unnamed.append(DateColumns((position,), cells))
+    if (
+        found := found or unnamed[:1]
+    ):  # a column of years or of release dates varies less than the dates of the rows
+        return max(found, key=lambda dates: len(set(dates.texts)))
     for position in named:
         if _simple(names[position]) in _YEAR_NAMES and _are_short_years(columns[position]):
             return join_date_columns([position], names, columns)
@@ -78,7 +98,7 @@ def join_date_columns(
 ) -> DateColumns:
     """One date a row from a date column, or from year and period, or year, month and day."""
     if len(positions) == 1:
-        cells = list(columns[positions[0]])
+        cells = _with_carried_years(columns[positions[0]])
         if _are_short_years(cells) and _simple(names[positions[0]]) in _YEAR_NAMES:
             cells = [f"yr{cell:0>2}" for cell in cells]
         serial = not _mostly_dates(cells) and _is_serial(cells, named=True)
@@ -107,10 +127,32 @@ def _mostly_dates(cells: Sequence[str]) -> bool:
     return sum(spell(cell) is not None for cell in sample) > 0.6 * len(sample)
 
 
-def is_calendar(cells: Sequence[str]) -> bool:
-    """Whether numbers are a run of dates, rather than a series with values near 2000."""
-    distinct = list(dict.fromkeys(cell for cell in cells if is_number(cell)))
-    if len(distinct) < 3 or not all(map(spell, distinct[:_SAMPLE])):
+def _with_carried_years(cells: Sequence[str]) -> list[str]:
+    """The cells, with `2000 Q3, Q4, 2001 Q1` made whole where only the year's first has a year."""
+    if not any(map(period_name, cells[1:3])) or not spell(cells[0]):
+        return list(cells)
+    texts, last = [], None
+    for cell in cells:
+        name = period_name(cell)
+        if name and last and int(name[1:]) > (0 if last.kind == "year" else last.part):
+            cell = f"{last.year:02}{name}"
+        texts.append(cell)
+        last = spell(cell)
+    return texts
+
+
+def is_calendar(cells: Sequence[str], leading: bool = False) -> bool:
+    """Whether numbers are a run of dates, rather than a series with values near 2000.
+
+    A table's `leading` column needs less proof: it may have holes, or be out of order.
+    """
+    numbers = [cell for cell in cells if is_number(cell)]
+    if all(map(str.isdecimal, numbers)) and numbers:  # years may follow months such as 195901
+        usual = Counter(map(len, numbers)).most_common(1)[0][0]
+        numbers = [cell for cell in numbers if len(cell) == usual or not spell(cell)]
+    distinct = list(dict.fromkeys(numbers))
+    lenient = leading and all(map(str.isdecimal, distinct))
+    if len(distinct) < (2 if lenient else 3) or not all(map(spell, distinct[:_SAMPLE])):
         return False
     try:
         index = read_dates(distinct).index
@@ -119,8 +161,11 @@ def is_calendar(cells: Sequence[str]) -> bool:
     except InputError:
         return False
     in_order = index.is_monotonic_increasing or index.is_monotonic_decreasing
-    enough = 0.6 if index.freqstr == "D" else 0.9
-    return in_order and coverage(index) > enough and index.max().year < 2110
+    if not PLAUSIBLE_YEARS[0] <= index.min().year <= index.max().year <= PLAUSIBLE_YEARS[1]:
+        return False
+    if leading and (in_order or len(distinct) > 0.9 * len(numbers)):
+        return coverage(index) > 0.5 and (lenient or in_order)
+    return in_order and coverage(index) > (0.6 if index.freqstr == "D" else 0.9)
 
 
 def _is_serial(cells: Sequence[str], named: bool) -> bool:

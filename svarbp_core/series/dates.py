@@ -12,7 +12,7 @@ import pandas as pd
 from svarbp_core.errors import InputError
 from svarbp_core.series.calendars import Frequency, coverage, fineness, spacing_of, to_periods
 from svarbp_core.series.choices import ask, option_name
-from svarbp_core.series.spellings import Spelled, spell
+from svarbp_core.series.spellings import Spelled, fiscal_year, spell
 
 DateFormat = Literal[
     "day-first",
@@ -107,6 +107,8 @@ def _read_spelled(
         if (date := spelled[text]) is None:
             raise _BadDate(position)
         dates.append(date)
+    if len(spelled) > 1 and all(map(fiscal_year, spelled)):  # alone, 2000-01 would be January
+        dates = [Spelled("year", date.year) for date in dates]
     kinds = {date.kind for date in dates}
     if "triple" in kinds:
         return _read_triples(dates, where, date_format, century, frequency)

@@ -33,7 +33,9 @@ def decode(content: bytes, account: Account) -> str:
             f"{option_name('encoding')} to the file's encoding, or save the file as UTF-8."
         ) from None
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text).rstrip("\x1a\x00")
+    text = text.rstrip("\x1a\x00")
+    if not text.isascii():
+        text = re.sub("[\ufeff\u200b\u200e\u200f]", "", text)
     _refuse_other_formats(text)
     account.settled["encoding"] = encoding
     if guessed and (found := re.search(r"[^\x00-\x7f\xa0]", text)):
@@ -55,11 +57,11 @@ def _unicode_encoding(content: bytes) -> str | None:
     for encoding, high, low in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
         if head[high::2].count(0) > len(head) / 4 > 10 * head[low::2].count(0):
             return encoding
-    try:
-        content.decode("utf-8")
-    except UnicodeError:
-        return None
-    return "utf-8"
+    # UTF-8 with a few bad bytes is damaged, and must not pass for a code page.
+    text = content.decode("utf-8", "replace")
+    bad = text.count("\ufffd") - content.count("\ufffd".encode())
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return "utf-8" if good >= 2 * bad else None
 
 
 def _code_page(content: bytes) -> str:
@@ -76,7 +78,8 @@ def _code_page(content: bytes) -> str:
 
 def _refuse_other_formats(text: str) -> None:
     head = text[:4000].lstrip()
-    if head.startswith("%PDF") or re.search(r"[\x00-\x08]", head):
+    controls = re.findall(r"[\x00-\x08]", head)
+    if head.startswith("%PDF") or len(controls) > 2:
         raise InputError(f"The file is not a table of a known kind. {_FORMATS}")
     if re.match(r"<(?:!doctype|html|\?xml|table|meta|head)", head, re.IGNORECASE):
         raise InputError(f"The file is a web page or XML, not a table. {_FORMATS}")

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.choices import ask
 from svarbp_core.series.date_columns import is_calendar
 from svarbp_core.series.grid import Grid, spread
-from svarbp_core.series.limits import MAX_COLUMNS, NOTE_LINES, check_size
+from svarbp_core.series.limits import MAX_COLUMNS, MAX_ROWS, NOTE_LINES, check_size
 from svarbp_core.series.numbers import is_missing, is_number
 from svarbp_core.series.options import SEPARATORS, Separator
 from svarbp_core.series.reading import Account, excerpt
@@ -44,6 +45,7 @@ def split_text(text: str, account: Account) -> Grid:
         lines = [line[1:-1].replace('""', '"') for line in lines]  # saved from a single column
     separator = account.options.separator or declared or _guess_separator(lines)
     account.settled["separator"] = separator
+    _check_size_early(lines, SEPARATORS.get(separator))
     rows, phrases = {}, {}
     for line, cells in _records(lines, separator):
         if len(cells) > MAX_COLUMNS:
@@ -54,6 +56,16 @@ def split_text(text: str, account: Account) -> Grid:
         phrases = {n: _words(lines[n - 1], _PHRASE) for n in rows if n <= NOTE_LINES}
         rows.update(_split_by_position(lines, rows))
     return Grid(rows, separator, start, phrases)
+
+
+def _check_size_early(lines: list[str], sign: str | None) -> None:
+    """Refuse what is plainly too large without splitting it; the exact check comes later."""
+    longest = max(lines, key=len).strip(f"{sign or ''} ")
+    pieces = len(longest.split(sign, maxsplit=100 * MAX_COLUMNS + 100))
+    check_size(0, pieces // 100 if '"' in longest or not sign else pieces)  # names hold signs too
+    if len(lines) > MAX_ROWS:
+        data = [line.count(sign or "\n") for line in lines if line.lstrip('"- ')[:1].isdigit()]
+        check_size(max(Counter(data).values(), default=0), 1, notes=0)
 
 
 def _take_declarations(lines: list[str], account: Account) -> tuple[Separator | None, str | None]:
@@ -84,8 +96,6 @@ def _words(line: str, pattern: re.Pattern[str] = _WORD) -> list[str]:
 def _records(lines: list[str], separator: Separator) -> Iterator[tuple[int, list[str]]]:
     if separator not in SEPARATORS:
         for number, line in enumerate(lines, start=1):
-            if separator == "space" and len(line) > 2 * MAX_COLUMNS:
-                check_size(0, len(line.split(maxsplit=4 * MAX_COLUMNS)) // 4 + 1)
             if line.strip():
                 yield number, _words(line) if separator == "space" else [line.strip().strip('"')]
         return

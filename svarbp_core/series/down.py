@@ -95,6 +95,11 @@ def _check_widths(grid: Grid, body: Sequence[int], names: list[str], account: Ac
 
 def _with_empty_rows(grid: Grid, body: list[int], account: Account) -> list[int]:
     """Without dates, closing up an empty row would shift every later observation."""
+    if body[0] - 1 in grid.rows and not any(grid.rows[body[0] - 1]):
+        account.warnings.append(
+            f"The data are undated and start in line {body[0]}. If the empty row above is a "
+            "missing first observation, write NA in it."
+        )
     holes = [line for before, after in pairwise(body) for line in range(before + 1, after)]
     empty = [line for line in holes if not any(grid.rows.get(line, []))]
     if not empty or len(empty) >= len(body) - 1:  # none, or double spacing

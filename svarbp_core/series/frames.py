@@ -10,12 +10,16 @@ from pandas.api import types
 
 from svarbp_core.errors import InputError
 from svarbp_core.series.calendars import CODES, frequency_of, spacing_of, to_periods
-from svarbp_core.series.date_columns import find_date_columns, is_date_name, join_date_columns
+from svarbp_core.series.date_columns import (
+    PLAUSIBLE_YEARS,
+    find_date_columns,
+    is_date_name,
+    join_date_columns,
+)
 from svarbp_core.series.dates import read_dates
 from svarbp_core.series.numbers import Typed, read_numbers
 from svarbp_core.series.periods import period_labels
-
-_PLAUSIBLE_YEARS = (1500, 2200)
+from svarbp_core.series.spellings import spell
 
 
 @dataclass(frozen=True)
@@ -105,8 +109,10 @@ def _dated(data: pd.DataFrame) -> pd.DataFrame:
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return data.set_axis(_periods(index))
     numbered = types.is_integer_dtype(index) and not index.hasnans
-    years = numbered and _PLAUSIBLE_YEARS[0] <= index.min() <= index.max() <= _PLAUSIBLE_YEARS[1]
-    if numbered and (dated := _dated_by_columns(data)) is not None:
+    years = numbered and PLAUSIBLE_YEARS[0] <= index.min() <= index.max() <= PLAUSIBLE_YEARS[1]
+    if (numbered or not spell(cell_text(index[0]))) and (
+        dated := _dated_by_columns(data)
+    ) is not None:
         return dated
     if not numbered or years or index.min() > 100_000:
         found = join_date_columns([0], [""], [[cell_text(value) for value in index]])
@@ -121,12 +127,15 @@ def _dated_by_columns(data: pd.DataFrame) -> pd.DataFrame | None:
         if isinstance(column.dtype, pd.PeriodDtype) or types.is_datetime64_any_dtype(column):
             return data.drop(columns=name).set_axis(_periods(pd.Index(column)))
     names = [n for n in data if is_date_name(n) or not types.is_float_dtype(data[n])]
-    found = find_date_columns(names, [[cell_text(value) for value in data[n]] for n in names])
+    cells = [[cell_text(value) for value in data[name]] for name in names]
+    found = find_date_columns(names, cells)
     if found is None:
-        for name in names:
-            if name.lower() == "date" and not types.is_numeric_dtype(data[name]):
-                read_dates([cell_text(value) for value in data[name]])  # raises, naming the cell
-        return None
+        name = next((name for name in names if name.lower() == "date"), None)
+        if name is None:
+            return None
+        if data[name].tolist() == list(range(1, len(data) + 1)):  # the labels of undated data
+            return data.drop(columns=name).set_axis(pd.RangeIndex(1, len(data) + 1))
+        found = join_date_columns([names.index(name)], names, cells)
     index = read_dates(found.texts, date_format=found.date_format).index
     return data.drop(columns=[names[position] for position in found.positions]).set_axis(index)
 

@@ -14,11 +14,13 @@ from svarbp_core.series.numbers import is_number
 from svarbp_core.series.reading import Account
 from svarbp_core.series.spellings import spell
 
+# Terminal colour codes, control characters, and marks that reverse the direction of text.
+_CONTROLS = re.compile(r"\x1b\[[\d;]*m|[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
 
 def clean_name(text: str) -> str:
     """A name on one line, without control characters or the guard of an exported formula."""
-    if not text.isprintable():
-        text = "".join(sign if sign.isprintable() else " " for sign in text)
+    text = _CONTROLS.sub(" ", text)
     return re.sub(r"^'(?=[-=+@])", "", " ".join(text.split()))
 
 
@@ -133,7 +135,7 @@ def _choose(
     block = _last_block([line for line in naming if line in covering], above)
     if dated or keyed:
         best = (dated or keyed)[-1]
-    elif block and profile.date is not None:
+    elif block and (profile.date is not None or not label(block[0])):
         best = [line for line in block if label(line)][-1] if label(block[0]) else block[0]
     elif block or covering:
         best = block[-1] if block else covering[0]

@@ -14,9 +14,10 @@ _VOCABULARY = {
     "transform": r"(?:transform\w*|tcodes?):?",
     "total": r"(?:grand )?(?:totals?|sum|summe|gesamt|insgesamt|average|avg|mean|mittelwert|median"
     r"|moyenne|min(?:imum)?|max(?:imum)?|std\.? ?(?:dev\.?)?|count)\b.{0,20}",
-    "unit": r"[(\[].*[)\]]|%.*|[$€£¥].*|(?:in )?(?:percent|per cent|pct|prozent|index|units?"
-    r"|(?:[bm]illion|thousand)s?|bn|bil|mil|mn|mio|mrd|usd|eur|gbp|n?sa|saar)\b.*|.*= ?100",
-    "flag": r".*(?<![a-z])(?:flags?|status|comments?|footnotes?|remarks?|conf|kommentar)(?![a-z]).*"
+    "unit": r"[-–—]+|[(\[].*[)\]]|(?:in )?\(?%.*|[$€£¥].*|.*= ?100|(?:in )?(?:percent|per cent|pct"
+    r"|prozent|index|units?|(?:[bm]illion|thousand)s?|bn|bil|mil|mn|mio|mrd|usd|eur|gbp|n?sa"
+    r"|saar)\b.*",
+    "flag": r".*(?<![a-z])(?:flags?|status|comments?|footnotes?|remarks?|kommentar)(?![a-z]).*"
     r"|notes?",
     "counter": r"|#|t|n|i|x|nr?o?\.?|id|obs\.?|observation|index|line|row ?(?:names?|number|id)?"
     r"|unnamed: ?0|_n",

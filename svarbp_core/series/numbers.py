@@ -22,6 +22,7 @@ _SPREADSHEET_ERRORS = "#n/a #na #nv #value! #div/0! #ref! #num! #name? #null!"
 MISSING = frozenset(["", "#n/a n/a", *f"{_SIGNS} {_WORDS} {_SPREADSHEET_ERRORS}".split()])
 _FLAGGED_MISSING = re.compile(r": ?@?[a-z]{1,3}|\.[a-z]|- ?\(\w\)")  # Eurostat, Stata, BLS
 _BLANKS = " \u00a0\u2009\u202f"
+_NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # from full-width signs
 _CURRENCY = r"(?:[$€£¥] ?)?"
 _DRESSED = re.compile(
     rf"(?P<open>\()?{_CURRENCY}(?P<sign>[-+−–—]?) ?{_CURRENCY}"
@@ -44,13 +45,13 @@ _PLAIN = {"point": re.compile(r"[-+\d.eE\n]*"), "comma": re.compile(r"[-+\d,eE\n
 
 @dataclass(frozen=True)
 class Numbers:
-    """A column's values, the positions of cells that are text, and what was stripped."""
+    """A column's values, the positions of cells that are text, and the signs that were stripped."""
 
     values: np.ndarray
     text_rows: list[int]
     marks: frozenset[str] = frozenset()
     flags: frozenset[str] = frozenset()
-    percent: bool = False
+    percent: int = 0
 
     @property
     def count(self) -> int:
@@ -61,11 +62,15 @@ def is_missing(cell: str, extra: Sequence[str] = ()) -> bool:
     return cell.lower() in MISSING or cell in extra or bool(_FLAGGED_MISSING.fullmatch(cell))
 
 
+def is_infinity(cell: str) -> bool:
+    return re.fullmatch("[-+]?inf(?:inity)?", cell.lower()) is not None
+
+
 def to_number(cell: str, decimal: Decimal) -> float | None:
     """The number in a cell, or None."""
     if isinstance(cell, Typed):
         return float(cell)
-    dressed = _DRESSED.fullmatch(cell)
+    dressed = _DRESSED.fullmatch(cell if cell.isascii() else cell.translate(_NARROW))
     if not dressed or not (body := _BODIES[decimal].fullmatch(dressed["body"])):
         return None
     whole = re.sub(r"\D", "", body["whole"])
@@ -87,7 +92,7 @@ def read_numbers(cells: Sequence[str], decimal: Decimal, missing: Sequence[str] 
     codes = [code for mark in missing if (code := to_number(mark, decimal)) is not None]
     plain = _PLAIN[decimal].fullmatch("\n".join(cells)) is not None
     values = np.full(len(cells), np.nan)
-    text_rows, marks, flags, percent = [], set(), set(), False
+    text_rows, marks, flags, percent = [], set(), set(), 0
     for row, cell in enumerate(cells):
         if not cell:
             continue
@@ -101,10 +106,10 @@ def read_numbers(cells: Sequence[str], decimal: Decimal, missing: Sequence[str] 
             marks.add(cell)
         elif (value := to_number(cell, decimal)) is not None:
             values[row] = value
-            percent |= "%" in cell
+            percent += "%" in cell
             if (dressed := _DRESSED.fullmatch(cell)) and dressed["flag"]:
                 flags.add(dressed["flag"].strip())
-        elif cell.lower().lstrip("+-") in ("inf", "infinity"):
+        elif is_infinity(cell):
             values[row] = float(cell)
         else:
             text_rows.append(row)

@@ -79,7 +79,7 @@ def _transformed(
         try:
             _require_series(step.inputs, list(table))
             _refuse_infinities(table[list(dict.fromkeys(step.inputs))])
-            table = pd.DataFrame({**dict(table.items()), step.output: apply_step(table, step)})
+            table[step.output] = apply_step(table, step)
         except InputError as error:
             if strict:
                 raise

@@ -27,8 +27,10 @@ def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layo
     ids = _id_columns(layout, values, account)
     values = [column for column in values if column not in ids]
     main = [column for column in values if is_label(column.name, "value")]
-    if main and not options.value_columns and (ids or "obs" in main[0].name.lower()):
-        values = main
+    # Beside a column called value, a long table's other numbers are codes, such as its decimals.
+    if main and not options.value_columns:
+        codes = all(len(set(column.cells)) == 1 for column in values if column not in main)
+        values = main if ids or codes or "obs" in main[0].name.lower() else values
     parts = parts_of_year(layout, values, options.shape)
     values = [column for column in columns if column.number in parts] or values
     if not values:
@@ -77,7 +79,7 @@ def _reason_to_skip(column: Column) -> str | None:
     could_be_series = len(column.name) == 1 and column.number > 1  # t, n or x
     if counts and not could_be_series and column.is_counter:
         return "counts the rows"
-    dates = column.sample and all(cell.isdecimal() or spell(cell) for cell in column.sample)
+    dates = column.sample and all(spell(c) or (c.isdecimal() and len(c) < 3) for c in column.sample)
     return "part of the date" if dates and is_date_name(column.name) else None
 
 

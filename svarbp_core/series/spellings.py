@@ -115,7 +115,15 @@ def spell(text: str) -> Spelled | None:
     if not 4 <= len(text) <= 48:
         return None
     text = plain(text)
-    return _match(text) or _match(_FOOTNOTE.sub("", text))
+    return _match(text) or _match(_FOOTNOTE.sub("", text)) or fiscal_year(text)
+
+
+def fiscal_year(text: str) -> Spelled | None:
+    """1999/00 or 1999-2000 as the year in which it starts."""
+    match = re.fullmatch(rf"(?:fy ?)?{_YEAR}[-/](\d\d|\d{{4}})", text)
+    if match and str(int(match["year"]) + 1).endswith(match[2]):
+        return Spelled("year", int(match["year"]))
+    return None
 
 
 def _match(text: str) -> Spelled | None:

@@ -36,6 +36,11 @@ def read_values(columns: Sequence[Column], separator: str | None, account: Accou
             raise _stray_error(column, numbers.text_rows, decimal, account)
         for row in numbers.text_rows:
             account.skip(f"{column.place(row)} ({column.name})", column.cells[row], "not a number")
+        if 0 < numbers.percent < numbers.count:
+            account.warnings.append(
+                f"Only some values of {column.name} have a percent sign. 5% was read as 5; check "
+                "that the others are on the same scale."
+            )
         _warn_of_codes(column, numbers.values, account)
     if marks := sorted({mark for numbers in read for mark in numbers.marks}):
         account.notices.append(f"Read as missing: {listed([repr(mark) for mark in marks])}.")

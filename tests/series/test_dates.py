@@ -232,3 +232,27 @@ def test_axis_values_and_seasons():
     assert (seasons[:3].tolist(), count) == ([3, 4, 0], 5)
     with pytest.raises(InputError, match="no seasons"):
         periods.season_numbers(pd.RangeIndex(1, 9))
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        (table([2000, 2001, 2005, 2006], header="t"), "2000 2001 2005 2006"),
+        (table([2001, 2000, 2003, 2002], header=""), "2000 2001 2002 2003"),
+        (table(["1998/99", "1999/00", "2000/01", "2001/02"]), "1998 1999 2000 2001"),
+        (table(["2000-01", "2001-02", "2002-03"]), "2000 2001 2002"),
+        (table(["2000 Q3", "Q4", "2001 Q1", "Q2"]), "2000Q3 2000Q4 2001Q1 2001Q2"),
+        (
+            table(["2000;1;2000-01-03", "2000;1;2000-01-04"], header="year;month;date"),
+            "2000-01-03 2000-01-04",
+        ),
+        (
+            table([192611, 192612, 192701], "") + "\nAnnual\n" + table([1927, 1928], ""),
+            "1926-11 1926-12 1927-01",
+        ),
+    ],
+)
+def test_dates_that_take_the_whole_column_to_see(text, labels):
+    frame = read(text).frame
+    assert period_labels(frame.index) == labels.split()
+    assert list(frame) == ["x"]

@@ -276,3 +276,9 @@ def test_lius_series_from_their_ingredients(shared):
     frame = prepared(raw, steps=steps, columns=expected.columns).frame
     assert period_labels(frame.index) == list(expected.index)
     np.testing.assert_allclose(frame, expected, atol=1e-10)
+
+
+def test_a_date_column_is_never_a_series():
+    assert_table(prepare(pd.DataFrame({"date": [1, 2, 3], "x": X})).frame, "1 2 3", x=X)
+    with pytest.raises(InputError, match="'120' in row 1 is not a date"):
+        prepare(pd.DataFrame({"date": [120, 121, 122], "x": X}))

@@ -206,3 +206,25 @@ def test_archives():
 def test_a_damaged_workbook(kind):
     with pytest.raises(InputError, match="may be damaged"):
         read(workbook(kind, Data=SHEET)[:700])
+
+
+def test_a_series_called_total_is_a_series():
+    frame = read("sector,year,value\nTotal,2000,5\nA,2000,1\nTotal,2001,6\nA,2001,2\n").frame
+    assert_table(frame, "2000 2001", A=[1, 2], Total=[5, 6])
+
+
+def test_names_to_the_right_of_the_dates_and_a_row_of_dashes():
+    frame = read("2000,2001,2002,country\n-,-,-,\n1.5,2.5,,UK\n4,5,6,US\n").frame
+    assert_table(frame, YEARS, **VALUES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "series,2000,2001,2002\n# of firms,1,2,3\n% change,4,5,6\n",
+        "series,year,value\n"
+        + "".join(f"# of firms,200{n},{n + 1}\n% change,200{n},{n + 4}\n" for n in range(3)),
+    ],
+)
+def test_names_that_start_like_comments(text):
+    assert_table(read(text).frame, YEARS, **{"# of firms": [1, 2, 3], "% change": [4, 5, 6]})

@@ -207,7 +207,7 @@ def test_two_header_rows(header):
         ("date,,cpi", ["series_1", "cpi"]),
         ("date,M1,M2", ["M1", "M2"]),
         ("date,index,rate", ["index", "rate"]),
-        ('date,"a\nb",\x1b[31mc', ["a b", "[31mc"]),
+        ('date,"a\nb",\x1b[31mc', ["a b", "c"]),
     ],
 )
 def test_awkward_names(header, names):
@@ -244,7 +244,7 @@ def test_undated_rows_are_never_closed_up():
     )
     with pytest.raises(InputError, match="'oops' in line 3"):
         read("x\n1.5\noops\n2.5\n")
-    with pytest.raises(InputError, match="Line 2 has numbers.*oops"):
+    with pytest.raises(InputError, match=r"Line 2 has numbers.*oops"):
         read("x,y\noops,1.5\n2.5,3\n4,5\n")
 
 
@@ -321,3 +321,28 @@ def test_read_series_warns_and_refuses(tmp_path):
         "data.csv: Dates occur more than once: 1960Q1.",
         "data.csv: The file has no row for 1960Q2.",
     ]
+
+
+def test_damaged_utf8_does_not_pass_for_a_code_page():
+    content = PLAIN.replace("gdp", "Löhne für März").encode() + b"Source: \xff\n"
+    with pytest.raises(InputError, match="Line 5 is not valid utf-8"):
+        read(content)
+
+
+def test_undated_data_may_start_with_an_infinity_but_not_with_dashes_for_units():
+    assert_table(read("a,b\ninf,1\n1.5,7\n").frame, "1 2", a=[np.inf, 1.5], b=[1, 7])
+    assert_table(read("a,b\n-,-\n２．５,1\n1.5,7\n").frame, "1 2", a=[2.5, 1.5], b=[1, 7])
+
+
+def test_percent_signs_on_some_values_only():
+    assert "Only some values of gdp" in read(PLAIN.replace("1.5", "1.5%")).warnings[0]
+
+
+def test_skipped_rows_that_may_be_data_are_pointed_out():
+    assert "in line 5" in read(PLAIN + "forecast,4.5,40\n").warnings[0]
+    assert "start in line 3" in read("a,b\n,\n1.5,2\n2.5,7\n").warnings[0]
+
+
+def test_a_series_may_be_named_like_a_column_of_flags():
+    rows = "".join(f"{2000 + n},{n or ''},{n}.5\n" for n in range(8))
+    assert list(read("year,employment_status,x\n" + rows).frame) == ["employment_status", "x"]
