@@ -29,12 +29,12 @@ def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterat
 def outlier_notes(design: Design) -> Iterator[Note]:
     """Periods whose error is over 6 s.d. and over a fifth of the variance in its direction."""
     sizes = (whiten(least_squares(design.y, design.z).residuals) ** 2).sum(axis=1)
-    rows = np.flatnonzero(sizes > max(36, design.length / 5))
-    if len(rows):
+    dates = design.timeline.dates(np.flatnonzero(sizes > max(36, design.length / 5)) + 1)
+    if dates:
         text = (
-            f"An outlier dominates the errors in {listed([design.timeline.labels[i] for i in rows])}"
-            f" ({sizes.max() / design.length:.0%} of the variance in its direction). It can pull "
-            "break dates and responses towards itself; try leaving it out."
+            f"Outliers dominate the errors in {listed(dates)} (up to "
+            f"{sizes.max() / design.length:.0%} of the variance in their direction). They pull "
+            "dates towards them and widen sets and bands; try leaving those periods out."
         )
         yield Note("dates", text)
 

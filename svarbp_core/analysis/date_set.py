@@ -25,7 +25,6 @@ class DateSet(Record):
     held at `candidates[j]`, and is not defined where the trimming excludes that.
     """
 
-    statistic_name: str
     level: float
     critical_value: float
     best: tuple[str, ...]
@@ -37,7 +36,7 @@ class DateSet(Record):
     _timeline: Timeline = field(repr=False)
 
     @classmethod
-    def of(cls, joint: JointSet, timeline: Timeline, level: float, name: str) -> "DateSet":
+    def of(cls, joint: JointSet, timeline: Timeline, level: float) -> "DateSet":
         critical_value, profiles = joint.law.critical_value(level), joint.profiles()
         inside = [np.flatnonzero(profile <= critical_value) for profile in profiles]
         runs = [np.split(cuts, np.flatnonzero(np.diff(cuts) > 1) + 1) for cuts in inside]
@@ -45,7 +44,6 @@ class DateSet(Record):
         candidates = np.arange(shortest, length - shortest + 1)
         shown = profiles[:, candidates]
         return cls(
-            statistic_name=name,
             level=level,
             critical_value=critical_value,
             best=tuple(timeline.dates(joint.cuts)),
@@ -98,7 +96,7 @@ class DateSet(Record):
                 )
         statistic = self._joint.statistic(cuts)
         null = f"The breaks come after {', '.join(timeline.dates(cuts))}"
-        outcome = Outcome(self.statistic_name, null, statistic, self._joint.law.p_value(statistic))
+        outcome = Outcome("F_λ", null, statistic, self._joint.law.p_value(statistic))
         return SpanTest.of(outcome, timeline.labels, slice(0, partitions.length))
 
     def describe(self, number: int) -> str:

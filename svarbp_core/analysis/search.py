@@ -115,11 +115,11 @@ def date_set_of(model: Model, cuts: tuple[int, ...], equation: str | None = None
     if equation is None:
         partitions = Partitions(QuasiLikelihood(design.y, design.z), shortest, len(cuts))
         joint = system_set(partitions, len(cuts), design.y, design.z)
-        return DateSet.of(joint, design.timeline, settings.set_level, "N_λ")
+        return DateSet.of(joint, design.timeline, settings.set_level)
     y = design.y[:, design.variables.index(equation)]
     partitions = Partitions(ResidualSumOfSquares(y, design.z), shortest, len(cuts))
     joint = equation_set(partitions, len(cuts), y, design.z, settings.error_variance)
-    return DateSet.of(joint, design.timeline, settings.set_level, "F_λ")
+    return DateSet.of(joint, design.timeline, settings.set_level)
 
 
 def _describe(model: Model, search: Search, procedure: str) -> BreakSearch:

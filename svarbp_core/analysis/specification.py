@@ -1,4 +1,4 @@
-"""Every setting of an analysis, with its default. Python, the command line and the pages share it."""
+"""Every setting of an analysis, with its default. Python, the commands and pages share it."""
 
 from typing import Annotated, Any, Literal
 
@@ -83,7 +83,7 @@ class Specification(Preparation):
     draws: int = Field(default=0, ge=0, le=100_000, description="Bootstrap draws; 0 for none")
     seed: int = Field(default=0, ge=0, description="Seed of all random draws")
 
-    @field_validator("lags", mode="plain")
+    @field_validator("lags", mode="before")
     @classmethod
     def _lags(cls, value: Any) -> Any:
         text = str(value).strip().lower().removesuffix(".0")
@@ -122,6 +122,8 @@ class Specification(Preparation):
     @field_validator("cumulate", mode="before")
     @classmethod
     def _all_or_some(cls, value: Any) -> Any:
+        if isinstance(value, str) and value in ("all", "none"):
+            return value == "all"
         return value if isinstance(value, bool) else as_tuple(value)
 
     @field_validator("draws")

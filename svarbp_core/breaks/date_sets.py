@@ -105,8 +105,8 @@ def _rate(excess: Floats) -> float:
 
 
 def _dependence(excess: Floats) -> float:
-    """Long-run over short-run variance, at least 1: clustered steps let the walk fall further."""
-    steps = excess.clip(*np.quantile(excess, [0.02, 0.98]))
+    """Long-run over short-run variance of the downward steps: in clusters they go further."""
+    steps = excess.clip(max=0)
     span = round(1.5 * len(steps) ** (1 / 3))
     sums = np.convolve(steps - steps.mean(), np.ones(span))
     return max(float(sums @ sums / (span * len(steps) * steps.var())), 1.0) if steps.var() else 1.0

@@ -6,6 +6,7 @@ at any date, which is the projection of the joint date set on that break.
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -62,7 +63,7 @@ class Partitions:
         cuts[j] lists the places that break `first` + j may take.
         """
         total = self._before(first + 1)[cuts[0], None] + self._between(cuts[0], cuts[1])
-        for starts, ends in zip(cuts[1:-1], cuts[2:], strict=True):
+        for starts, ends in pairwise(cuts[1:]):
             step = self._between(starts, ends)
             total = np.array([(row[:, None] + step).min(axis=0) for row in total])
         return total + self._after(breaks - first - len(cuts) + 1)[cuts[-1]]

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from svarbp_core.cli.reading import FileArgument, flag_of, load, with_flags
+from svarbp_core.cli.flags import FileArgument, flag_of, load, with_flags
 from svarbp_core.series.choices import counted, listed
 from svarbp_core.series.options import ReadOptions
 from svarbp_core.series.periods import frequency_of, sample_range

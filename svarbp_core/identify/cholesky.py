@@ -14,6 +14,7 @@ class Cholesky(Scheme):
     name = "cholesky"
     title = "Cholesky"
     description = "Each variable reacts on impact only to its own shock and to those before it."
+    reads = ("order",)
 
     def estimate(self, y: Floats, z: Floats, *, covariance: bool = True) -> Estimate:
         fit = least_squares(y, z)

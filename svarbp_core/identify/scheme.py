@@ -29,7 +29,7 @@ class Estimate:
         return self.parameters[:, : -len(self.parameters)]
 
     def shocks(self, y: Floats, z: Floats) -> Floats:
-        return np.linalg.solve(self.impact, (y - z @ self.coefficients.T).T).T
+        return (y - z @ self.coefficients.T) @ np.linalg.inv(self.impact).T
 
     def relabelled(self, change: Relabelling) -> "Estimate":
         if change.is_identity:
@@ -60,6 +60,7 @@ class Scheme(ABC):
     # Statistical schemes find the shocks only up to order and sign, and need them non-Gaussian.
     statistical: ClassVar[bool] = False
     most_variables: ClassVar[int | None] = None
+    reads: ClassVar[tuple[str, ...]] = ()  # its fields of SchemeOptions
 
     options: SchemeOptions = SchemeOptions()
 

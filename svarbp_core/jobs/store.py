@@ -98,8 +98,8 @@ def content_key(*parts: Any) -> str:
 
 
 @cache
-def code_version(folder: Path) -> str:
-    """A hash of the code in a folder, so that no cached result outlives the code that made it."""
+def code_version(folder: Path = Path(__file__).parents[1]) -> str:
+    """A hash of the engine's code, or another folder's, so that no cached result outlives it."""
     digest = hashlib.sha256()
     for path in sorted(folder.rglob("*.py")):
         digest.update(path.read_bytes())

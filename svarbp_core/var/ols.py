@@ -26,7 +26,7 @@ def least_squares(y: Floats, z: Floats) -> LeastSquares:
     """By QR, which keeps its accuracy for series in levels and in any units."""
     k = z.shape[1]
     stacked = np.hstack([z, y])
-    upper = np.linalg.qr(stacked, mode="r")
+    upper = np.asarray(np.linalg.qr(stacked, mode="r"))
     pivots = np.abs(np.diag(upper))
     if len(pivots) < stacked.shape[1] or (pivots <= 1e-12 * np.linalg.norm(upper, axis=0)).any():
         raise FitError("the series are constant or collinear there")

@@ -16,7 +16,7 @@ def first_dependency(columns: Floats) -> tuple[int, list[int]] | None:
     flat = np.flatnonzero(spread <= 1e-13 * np.linalg.norm(columns, axis=0))
     if len(flat):
         return int(flat[0]), []
-    upper = np.linalg.qr(centred / spread, mode="r")
+    upper = np.asarray(np.linalg.qr(centred / spread, mode="r"))
     dependent = np.flatnonzero(np.abs(np.diag(upper)) < _TOLERANCE)
     if not len(dependent):
         return None

@@ -4,8 +4,8 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from svarbp_core.cli.flags import with_flags
 from svarbp_core.cli.inspect import inspect
-from svarbp_core.cli.reading import with_flags
 from svarbp_core.errors import InputError
 from svarbp_core.series.options import ReadOptions
 from svarbp_core.series.preparation import Preparation

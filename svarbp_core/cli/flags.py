@@ -1,4 +1,4 @@
-"""The flags for reading and preparing series, for every command that takes a file.
+"""Turns settings models into flags, so that commands and Python share names and defaults.
 
 @with_flags()
 def run(file: FileArgument, options: ReadOptions, preparation: Preparation, lags: int = 2):
@@ -8,10 +8,11 @@ def run(file: FileArgument, options: ReadOptions, preparation: Preparation, lags
 import csv
 import functools
 import inspect
+import json
 import sys
 from collections.abc import Callable, Collection
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -31,19 +32,16 @@ FileArgument = Annotated[
     ),
 ]
 
+AsJson = Annotated[bool, typer.Option("--json", help="Print strict JSON in place of a summary.")]
+WorkerCount = Annotated[int, typer.Option("--workers", min=1, help="Processes to work with.")]
+
 _PANELS: dict[type[Settings], str] = {
     ReadOptions: "Reading the file",
     Preparation: "Preparing the series",
 }
-_REPEATED = {"missing", "steps", "leave_out", "aggregate_by_series"}
-_COMMA_SEPARATED = {
-    "columns",
-    "date_columns",
-    "header_lines",
-    "id_columns",
-    "names",
-    "value_columns",
-}
+# Items that may hold commas themselves get a flag each, under a name in the singular.
+_REPEATED = {"missing", "steps", "leave_out", "aggregate_by_series", "hypotheses"}
+_SINGULAR = {"steps": "step", "hypotheses": "hypothesis"}
 
 
 def load(file: Path, options: ReadOptions, warn: bool = True) -> Reading:
@@ -57,14 +55,18 @@ def load(file: Path, options: ReadOptions, warn: bool = True) -> Reading:
     return reading
 
 
+def show(result: Any, as_json: bool) -> None:
+    typer.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else result.summary())
+
+
 def flag_of(field: str) -> str:
-    return "--step" if field == "steps" else f"--{field.replace('_', '-')}"
+    return f"--{_SINGULAR.get(field, field).replace('_', '-')}"
 
 
 def with_flags(
     without: Collection[str] = (),
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Replace a command's parameters of type ReadOptions or Preparation by a flag for each field.
+    """Replace each of a command's parameters whose type is a Settings model by a flag a field.
 
     The fields named in `without` get no flag.
     """
@@ -72,8 +74,9 @@ def with_flags(
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
         own, groups = [], {}
         for name, parameter in inspect.signature(command, eval_str=True).parameters.items():
-            if any(parameter.annotation is model for model in _PANELS):
-                groups[name] = parameter.annotation
+            kind = parameter.annotation
+            if inspect.isclass(kind) and issubclass(kind, Settings):
+                groups[name] = kind
             else:
                 own.append(parameter)
         fields = {
@@ -84,34 +87,37 @@ def with_flags(
         @functools.wraps(command)
         def with_settings(**values: Any) -> None:
             for name, model in groups.items():
-                given = {field: _value(field, values.pop(field)) for field in fields[model]}
+                given = {field: _value(model, field, values.pop(field)) for field in fields[model]}
                 values[name] = model.checked(**{k: v for k, v in given.items() if v is not None})
             command(**values)
 
-        parameters = own + [_flag(model, field) for model in fields for field in fields[model]]
-        with_settings.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        with_settings.__annotations__ = {p.name: p.annotation for p in parameters}
+        flags = [_flag(model, field) for model in fields for field in fields[model]]
+        flags.sort(key=lambda flag: flag.annotation.__metadata__[0].rich_help_panel != "The model")
+        with_settings.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
+        with_settings.__annotations__ = {p.name: p.annotation for p in own + flags}
         return with_settings
 
     return decorate
 
 
 def _flag(model: type[Settings], field: str) -> inspect.Parameter:
-    schema = _schema(model)[field]
-    choices = {**schema, **schema.get("anyOf", [{}])[0]}.get("enum")
-    text = schema["description"]
-    if choices:
+    schema, name = _schema(model)[field], flag_of(field)
+    text, kind = schema["description"], cast(Any, str | None)
+    if choices := {**schema, **schema.get("anyOf", [{}])[0]}.get("enum"):
         text += f": {', '.join(choices)}"
     if field in _REPEATED:
-        text += "; may be repeated"
+        text, kind = f"{text}; may be repeated", list[str] | None
+    elif schema.get("type") == "boolean":
+        name, kind = f"{name}/--no-{name[2:]}", bool | None
+    default = schema.get("default")
+    panel = next((title for base, title in _PANELS.items() if field in base.model_fields), None)
     option = typer.Option(
-        flag_of(field),
+        name,
         help=f"{text}.",
-        metavar="A,B" if field in _COMMA_SEPARATED else "VALUE",
-        show_default=False,
-        rich_help_panel=_PANELS[model],
+        metavar=" " if "/" in name else "A,B" if _is_list(model, field) else "VALUE",
+        show_default=str(default).lower() if default not in (None, [], False) else False,
+        rich_help_panel=panel or "The model",
     )
-    kind = list[str] | None if field in _REPEATED else str | None
     return inspect.Parameter(
         field, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=Annotated[kind, option]
     )
@@ -122,7 +128,13 @@ def _schema(model: type[Settings]) -> dict[str, Any]:
     return model.model_json_schema()["properties"]
 
 
-def _value(field: str, given: Any) -> Any:
-    if given is None or field not in _COMMA_SEPARATED or given == "none":
+def _is_list(model: type[Settings], field: str) -> bool:
+    schema = _schema(model)[field]
+    kinds = [option.get("type") for option in schema.get("anyOf", [schema])]
+    return "array" in kinds and field not in _REPEATED
+
+
+def _value(model: type[Settings], field: str, given: Any) -> Any:
+    if given is None or not _is_list(model, field) or given in ("none", "auto", "all"):
         return given
     return [item.strip() for row in csv.reader([given], skipinitialspace=True) for item in row]

@@ -1,0 +1,43 @@
+"""Gathers the commands, and turns bad input into a message and exit code 2."""
+
+import io
+import sys
+from collections.abc import Callable
+
+import typer
+
+from svarbp_core import __version__
+from svarbp_core.cli.inspect import inspect
+from svarbp_core.cli.run import run
+from svarbp_core.errors import InputError
+
+_COMMANDS = (
+    run,
+    inspect,
+)
+
+
+def run_commands(add_more: Callable[[typer.Typer], None], default: str) -> None:
+    """`default` is the command to run when the arguments name none."""
+    commands = typer.Typer(
+        help="Find and explore breaks in structural VARs.",
+        add_completion=False,
+        pretty_exceptions_enable=False,
+    )
+    add_more(commands)
+    for command in _COMMANDS:
+        commands.command()(command)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a Windows pipe has no λ
+            stream.reconfigure(errors="replace")
+    arguments = sys.argv[1:]
+    if arguments == ["--version"]:
+        print(f"svarbp {__version__}")
+        return
+    if not arguments or (arguments[0].startswith("-") and arguments[0] != "--help"):
+        arguments.insert(0, default)
+    try:
+        commands(arguments, prog_name="svarbp")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,30 @@
+"""`svarbp run`: the whole analysis of a file."""
+
+from contextlib import AbstractContextManager, nullcontext
+
+from svarbp_core.analysis.specification import Specification
+from svarbp_core.cli.flags import AsJson, FileArgument, WorkerCount, load, show, with_flags
+from svarbp_core.execution import IN_PROCESS, Executor
+from svarbp_core.series.options import ReadOptions
+
+
+def executor_for(workers: int) -> AbstractContextManager[Executor]:
+    from svarbp_core.jobs.workers import Workers
+
+    return Workers(workers) if workers > 1 else nullcontext(IN_PROCESS)
+
+
+@with_flags()
+def run(
+    file: FileArgument,
+    options: ReadOptions,
+    specification: Specification,
+    as_json: AsJson = False,
+    workers: WorkerCount = 1,
+) -> None:
+    """Find the breaks of a VAR, with date sets, the Wald profile and each regime's responses."""
+    from svarbp_core.analysis.api import analyze  # here, so that --help does not wait for numba
+
+    with executor_for(workers) as executor:
+        result = analyze(load(file, options).frame, workers=executor, **dict(specification))
+    show(result, as_json)

@@ -1,0 +1,162 @@
+"""The parts of a VAR analysis as tasks, each depending on as few settings as it can."""
+
+import base64
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from svarbp_core.analysis.api import analyze
+from svarbp_core.analysis.diagnostics import diagnostics_of
+from svarbp_core.analysis.model import Model, build_model
+from svarbp_core.analysis.profile import profile_of
+from svarbp_core.analysis.regimes import regimes_of
+from svarbp_core.analysis.result import plain
+from svarbp_core.analysis.search import date_set_of, search_breaks
+from svarbp_core.analysis.specification import Specification
+from svarbp_core.arrays import Floats
+from svarbp_core.errors import InputError
+from svarbp_core.execution import Executor, call
+from svarbp_core.jobs.task import Frames, Json, Task, checked_fields
+from svarbp_core.series.periods import axis_values, frequency_of, period_labels
+from svarbp_core.series.preparation import Preparation
+
+_MODEL = {*Preparation.model_fields, "lags", "max_lags", "trend", "seasonal", "exogenous"}
+_SCHEME = _MODEL | {"scheme", "order", "ordering"}
+_LABELS = {"shock_order", "flip", "shock_names"}
+_SHAPE = _LABELS | {"horizon", "cumulate", "shock_size"}
+_BANDS = _SHAPE | {"band_level", "variance", "seed"}
+_SETS = {"trim", "set_level", "error_variance"}
+_SEARCH = _SETS | {"breaks", "procedure", "level", "max_breaks", "clustering", "seed"}
+_HEAT_MAP_SIDE = 160
+
+
+def _settings(names: Collection[str], *views: str) -> Callable[[Mapping[str, Any]], Json | None]:
+    """Inputs made of these settings and view entries. Without draws a bootstrap has no inputs."""
+
+    def inputs(state: Mapping[str, Any]) -> Json | None:
+        settings = checked_fields(Specification, state["settings"], names)
+        if "draws" in names and not settings.get("draws"):
+            return None
+        return {"settings": settings, **{name: state["view"].get(name) for name in views}}
+
+    return inputs
+
+
+def _model(frames: Frames, inputs: Json) -> Model:
+    return build_model(frames, Specification.checked(**inputs["settings"]))
+
+
+def series_result(frame: pd.DataFrame) -> Json:
+    """A prepared table, as figures need it."""
+    return {
+        "labels": period_labels(frame.index),
+        "axis": axis_values(frame.index),
+        "frequency": frequency_of(frame.index),
+        "values": {name: plain(frame[name].to_numpy()) for name in frame},
+    }
+
+
+def _series(frames: Frames, inputs: Json, _: Executor) -> Json:
+    model = _model(frames, inputs)
+    facts = {"variables": model.design.variables, "lags": model.design.lags, "notes": model.notes}
+    return series_result(model.frame) | plain(facts)
+
+
+def _search(frames: Frames, inputs: Json, executor: Executor) -> Json:
+    return search_breaks(_model(frames, inputs), executor).to_dict()
+
+
+def _profile(frames: Frames, inputs: Json, executor: Executor) -> Json:
+    profile = profile_of(_model(frames, inputs), executor)
+    return profile.to_dict() | {"sides": _packed(profile._sides, "<f8")}
+
+
+def _fit(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
+    return regimes_of(_model(frames, inputs), search["breaks"], executor).to_dict()
+
+
+def _diagnostics(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
+    return diagnostics_of(_model(frames, inputs), search["breaks"], executor).to_dict()
+
+
+def _sides(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> Json:
+    work = partial(_side_responses, _model(frames, inputs), profile["sides"], inputs["shock"])
+    return call(executor, "Computing responses at each date", work)
+
+
+def _side_responses(model: Model, sides: str, shock: Any) -> Json:
+    """[date, before and after, variable, shown shock, horizon], and axis limits that suit them."""
+    n, names = model.design.n, model.shock_labels()[1]
+    shown = list(range(n)) if shock == "all" else [shock if shock in range(n) else n - 1]
+    parameters = np.frombuffer(base64.b64decode(sides), "<f8").reshape(-1, 2, n, model.design.k + n)
+    parts = np.array_split(parameters, -(-len(parameters) // 200))
+    responses = np.concatenate([model.responses()(part)[..., shown] for part in parts])
+    # A few wild dates must not flatten the curves of all the others.
+    lowest = np.nanquantile(responses.min(axis=(1, 2)), 0.03, axis=0).clip(max=0)
+    highest = np.nanquantile(responses.max(axis=(1, 2)), 0.97, axis=0).clip(min=0)
+    return {
+        "shocks": list(names),
+        "shown": shown,
+        "horizon": model.specification.horizon,
+        "limits": plain(np.stack([lowest, highest], axis=-1)),
+        "curves": _packed(np.moveaxis(responses, 2, -1).clip(-1e30, 1e30), "<f4"),
+    }
+
+
+def _split(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> Json:
+    """Bands for the two sides of the cursor. A date without them is no fault of the analysis."""
+    date = inputs["cursor"]
+    try:
+        if date not in profile["dates"]:
+            raise InputError("The cursor is not on a candidate date.")
+        regimes = regimes_of(_model(frames, inputs), [date], executor).regimes
+    except InputError:
+        return {"date": None}
+    return {"date": date, "bands": plain([[r.irf_lower, r.irf_upper] for r in regimes])}
+
+
+def _pair(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
+    count = len(search["breaks"])
+    if count < 2:
+        return {"pair": None}
+    pairs = [[i, j] for i in range(1, count) for j in range(i + 1, count + 1)]
+    pair = inputs["pair"] if inputs["pair"] in pairs else pairs[0]
+    equation = inputs["set_of"] if inputs["set_of"] in search["equation_sets"] else None
+    work = partial(_heat_map, _model(frames, inputs), search["breaks"], equation, pair)
+    return call(executor, "Mapping the joint date set", work) | {"pair": pair, "pairs": pairs}
+
+
+def _heat_map(model: Model, breaks: list[str], equation: str | None, pair: list[int]) -> Json:
+    date_set = date_set_of(model, model.design.timeline.cuts(breaks), equation)
+    return heat_map_result(date_set.pair_table(pair[0], pair[1], _HEAT_MAP_SIDE))
+
+
+def heat_map_result(table: pd.DataFrame) -> Json:
+    values = plain(table.to_numpy().round(3))
+    return {"first": list(table.index), "second": list(table.columns), "values": values}
+
+
+def _packed(values: Floats, kind: str) -> str:
+    return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
+
+
+def warm_up() -> None:
+    """Touch every kernel, which compiles it or loads it from disk."""
+    data = pd.DataFrame(np.random.default_rng(0).laplace(size=(70, 2)))
+    analyze(data, lags=1, trim=0.45, horizon=1)
+    analyze(data, lags=1, scheme="cholesky", trim=0.45, horizon=1, breaks=[22, 46])
+
+
+SERIES = Task("series", _settings(_SCHEME), _series)
+SEARCH = Task("search", _settings(_SCHEME | _SEARCH), _search)
+PROFILE = Task("profile", _settings(_SCHEME | {"trim", "level"}), _profile)
+DRAWN_PROFILE = Task("profile", _settings(_SCHEME | {"trim", "level", "draws", "seed"}), _profile)
+SIDES = Task("sides", _settings(_SCHEME | _SHAPE, "shock"), _sides, (PROFILE,))
+SPLIT = Task("split", _settings(_SCHEME | _BANDS, "cursor"), _split, (PROFILE,))
+PAIR = Task("pair", _settings(_SCHEME | _SETS, "pair", "set_of"), _pair, (SEARCH,))
+FIT = Task("fit", _settings(_SCHEME | _BANDS | {"hypotheses"}), _fit, (SEARCH,))
+DRAWN_FIT = Task("fit", _settings(_SCHEME | _BANDS | {"hypotheses", "draws"}), _fit, (SEARCH,))
+DIAGNOSTICS = Task("diagnostics", _settings(_SCHEME | _LABELS), _diagnostics, (SEARCH,))
