@@ -1,0 +1,180 @@
+/* The state of the tab: the analysis, the view and the page. It lives in the page's address, so a
+ * reload or a copied link restores it. See components/widgets/controls.py for the controls. */
+(function () {
+  "use strict";
+  const svarbp = (window.svarbp = window.svarbp || {});
+  const actions = (svarbp.actions = svarbp.actions || {});
+  const receivers = (svarbp.receivers = svarbp.receivers || {});
+  const state = (svarbp.state = { analysis: null, view: {}, page: "" });
+  const set = (id, props) => window.dash_clientside.set_props(id, props);
+  const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
+  // These settings name variables or shocks, so they lapse when the variables change.
+  const TIED_TO_VARIABLES = ["order", "cumulate", "shock_order", "flip", "shock_names", "hypotheses"];
+  let controls = new Map(); // id as text → { id, property, value }
+
+  function encode(value) {
+    const bytes = new TextEncoder().encode(JSON.stringify(value));
+    const binary = Array.from(bytes, (byte) => String.fromCharCode(byte)).join("");
+    return btoa(binary).replace(/\+/g, "-").replace(/\//g, "_").replace(/=+$/, "");
+  }
+
+  function decode(text) {
+    const binary = atob(text.replace(/-/g, "+").replace(/_/g, "/"));
+    return JSON.parse(new TextDecoder().decode(Uint8Array.from(binary, (c) => c.charCodeAt(0))));
+  }
+
+  function publish(next, remember) {
+    const changed = ["analysis", "view", "page"].filter((part) => !same(next[part], state[part]));
+    Object.assign(state, next);
+    if (remember && changed.length) {
+      // Back undoes a change of analysis or page; a mere change of view leaves no trace.
+      const step = changed.some((part) => part !== "view") && remember !== "replace";
+      const address = `./${state.page}#${encode({ analysis: state.analysis, view: state.view })}`;
+      history[step ? "pushState" : "replaceState"](null, "", address);
+    }
+    changed.forEach((part) => set(part, { data: state[part] }));
+    if (changed.includes("analysis")) actions.message(null);
+    showControls();
+    if (changed.length) document.dispatchEvent(new CustomEvent("svarbp:state"));
+  }
+
+  function merged(entries, changes) {
+    const result = changes === null ? {} : { ...entries, ...changes };
+    Object.keys(result).forEach((key) => result[key] === null && delete result[key]);
+    return result;
+  }
+
+  /* Applies a patch: see components/widgets/controls.py. */
+  svarbp.patch = function ({ view, page, sources, ...parts }) {
+    const analysis = { ...state.analysis, ...(sources && { sources }) };
+    for (const [part, given] of Object.entries(parts)) {
+      let changes = given;
+      if (part === "settings" && given && ("columns" in given || "exogenous" in given)) {
+        changes = { ...Object.fromEntries(TIED_TO_VARIABLES.map((key) => [key, null])), ...given };
+      }
+      analysis[part] = merged(analysis[part], changes);
+    }
+    const next = { analysis, view: view === undefined ? state.view : merged(state.view, view) };
+    publish({ ...next, page: page ?? state.page }, true);
+  };
+
+  function readAddress(first) {
+    const page = location.pathname.split("/").pop() || "breaks";
+    if (location.hash.length < 2) return publish({ analysis: first, view: {}, page }, "replace");
+    try {
+      const { analysis, view } = decode(location.hash.slice(1));
+      if (!Array.isArray(analysis.sources)) throw new Error("no sources");
+      publish({ analysis, view: view || {}, page }, false);
+    } catch {
+      publish({ analysis: first, view: {}, page }, false);
+      actions.message("This link is incomplete, so the first sample is shown. Copy the whole address.");
+    }
+  }
+
+  function wanted({ field, switch: name, part, kind, default: fallback }) {
+    const entries = (part === "view" ? state.view : state.analysis[part]) || {};
+    const value = entries[field ?? name] ?? JSON.parse(fallback);
+    if (kind === "switch") return Boolean(value);
+    if (kind === "list") return Array.isArray(value) ? value : [];
+    return value === null ? null : kind === "text" ? String(value) : value;
+  }
+
+  const blank = (value) => value === "" || value === null || value === undefined;
+
+  function showControls() {
+    for (const control of controls.values()) {
+      const value = wanted(control.id);
+      if (same(value, control.value) || (blank(value) && blank(control.value))) continue;
+      control.value = value ?? "";
+      set(control.id, { [control.property]: control.value });
+    }
+  }
+
+  /* A control counts as edited only if it differs from what it last showed and from the state. */
+  function edited() {
+    const known = controls;
+    const patch = {};
+    controls = new Map();
+    for (const { id, property, value } of window.dash_clientside.callback_context.inputs_list.flat()) {
+      const key = JSON.stringify(id);
+      controls.set(key, { id, property, value });
+      const untouched = !known.has(key) || same(known.get(key).value, value);
+      if (untouched || same(value, wanted(id)) || (id.kind === "number" && blank(value))) continue;
+      const empty = blank(value) || (id.kind === "list" && !value.length);
+      patch[id.part] = { ...patch[id.part], [id.field ?? id.switch]: empty ? null : value };
+    }
+    if (Object.keys(patch).length) svarbp.patch(patch);
+  }
+
+  function triggered() {
+    return window.dash_clientside.callback_context.triggered.filter((input) => input.value);
+  }
+
+  /* A click on a heat map puts the two dates under it into the view. */
+  function clicked() {
+    for (const { prop_id: source, value } of triggered()) {
+      const holder = document.getElementById(source.slice(0, source.lastIndexOf(".")));
+      const meta = holder?.querySelector(".js-plotly-plot")?.layout.meta;
+      const cell = value.points[0].pointNumber;
+      if (meta && Array.isArray(cell)) {
+        svarbp.patch({ view: { [meta.view]: [meta.x[cell[1]], meta.y[cell[0]]] } });
+      }
+    }
+  }
+
+  /* Cards hand data to scripts through stores with the id {"deliver": name}. */
+  const delivered = new Map();
+  function received() {
+    for (const { id, value } of window.dash_clientside.callback_context.inputs_list[0]) {
+      if (value && delivered.get(id.deliver) !== value) receivers[id.deliver](value);
+      delivered.set(id.deliver, value);
+    }
+  }
+
+  function start(first) {
+    readAddress(first);
+    window.addEventListener("popstate", () => readAddress(first));
+  }
+
+  actions.open = (analysis) => publish({ analysis, view: {}, page: state.page }, true);
+  actions.command = (name) => set("command", { data: { name, at: Date.now() } });
+  actions.message = function (text) {
+    const props = { children: text, className: "problem", role: "alert" };
+    set("message", { children: text && { namespace: "dash_html_components", type: "Div", props } });
+  };
+  actions.rename = function ([names, place], text) {
+    if (text) svarbp.patch({ settings: { shock_names: names.with(place, text) } });
+  };
+  actions.addBreak = function (_, text) {
+    const dates = document.getElementById("break-dates").dataset.breaks.split(",").filter(Boolean);
+    if (text && !dates.includes(text)) svarbp.patch({ settings: { breaks: [...dates, text] } });
+  };
+
+  document.addEventListener("click", (event) => {
+    const target = event.target.closest?.("[data-set], [data-action], [data-page]");
+    if (!target) return;
+    const { set: patch, action, argument, page } = target.dataset;
+    if (patch) svarbp.patch(JSON.parse(patch));
+    if (action) actions[action](JSON.parse(argument));
+    if (page && !event.ctrlKey && !event.metaKey) {
+      event.preventDefault();
+      svarbp.patch({ page });
+    }
+    if (target.closest(".menu")) document.body.dispatchEvent(new MouseEvent("mousedown", { bubbles: true }));
+  });
+
+  document.addEventListener("change", (event) => {
+    const holder = event.target.closest?.("[data-entry]");
+    if (holder) actions[holder.dataset.entry](JSON.parse(holder.dataset.argument), event.target.value.trim());
+  });
+
+  const patched = (patch) => patch && svarbp.patch(patch);
+  const scripts = Object.entries({ start, patched, edited, clicked, received }).map(([name, run]) => [
+    name,
+    (...inputs) => {
+      run(...inputs);
+      return window.dash_clientside.no_update;
+    },
+  ]);
+  window.dash_clientside = Object.assign(window.dash_clientside || {}, { svarbp: Object.fromEntries(scripts) });
+})();

@@ -1,0 +1,1 @@
+"""The dashboard. Nothing in it is public."""

@@ -1,0 +1,1 @@
+"""Is there a break, when, and how sure is that?"""

@@ -1,0 +1,171 @@
+"""The time axis with its cursor, beside the responses before and after it.
+
+The browser gets the responses at every date at once (assets/explorer.js), so moving the cursor
+needs no server. Bands follow when it comes to rest.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from svarbp_core.export.chart import Band, Chart, Line, Mark, Panel, Rule
+from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.var_tasks import DRAWN_PROFILE, PROFILE, SEARCH, SERIES, SIDES, SPLIT
+
+from ..figures.palette import AFTER, BEFORE, FAINT, MUTED
+from ..figures.plotly_figure import CONFIG, plotly_figure
+from ..figures.responses import horizon_unit
+from ..figures.timeline import BLOCKS, TimeAxis, date_set_panel, series_panels, wald_panel
+from ..page import Card, Context, Exhibit
+from ..widgets.controls import action, row, tabs
+from ..widgets.messages import explained
+
+_HEIGHT = 600
+_PROFILE_NAMES = {"all": "All", "slopes": "Slopes", "impact": "Impact", "criterion": "(22)"}
+_EXPLANATION = (
+    "The Wald profile compares the estimates before and after each date (Liu 2024, equation 21). "
+    "Below it, dates under the dashed line cannot be rejected as the true break date (Hall, Osborn "
+    "and Sakkas 2017). Click, drag or use the arrow keys to move the cursor."
+)
+
+
+def chosen_set(context: Context, search: Json) -> tuple[Json | None, str]:
+    """The date set in view, and what it is the set of."""
+    name = context.view.get("set_of")
+    if name in search["equation_sets"]:
+        return search["equation_sets"][name], f"equation for {name}"
+    return search["date_set"], "whole VAR"
+
+
+def _block(context: Context, profile: Json) -> tuple[str, list[str]]:
+    blocks = [*BLOCKS, *(["criterion"] if profile["criterion"] else [])]
+    return context.choice("block", blocks), blocks
+
+
+def timeline(context: Context) -> Chart:
+    series, search = context.result(SERIES), context.find(SEARCH)
+    profile, axis = context.find(DRAWN_PROFILE, PROFILE), TimeAxis(series)
+    breaks = search["breaks"] if search else []
+    behind = axis.regimes(breaks) if search else []
+    panels = series_panels(series, series["variables"][:8], behind)
+    lower = [wald_panel(axis, profile, _block(context, profile)[0])] if profile else []
+    if search and search["date_set"]:
+        lower.append(date_set_panel(axis, *chosen_set(context, search)))  # type: ignore[arg-type]
+    marks = [Rule(MUTED, x=place, dash="dot") for place in axis(breaks)]
+    weight = max(1.0, len(panels) / 2)
+    panels += [replace(panel, marks=[*marks, *panel.marks], weight=weight) for panel in lower]
+    return Chart("Series and profiles", [[panel] for panel in panels], _HEIGHT, shared_x=True)
+
+
+def _responses(series: Json, sides: Json) -> Chart:
+    """Empty curves on fixed axes; each panel's traces are two bands and then two lines."""
+    horizons = list(range(sides["horizon"] + 1))
+    zeros = [0.0] * len(horizons)
+    marks: list[Mark] = [
+        Rule(FAINT, y=0),
+        *(Band(horizons, zeros, zeros, colour) for colour in (BEFORE, AFTER)),
+        Line(horizons, zeros, BEFORE, width=2.4, dash="dash"),
+        Line(horizons, zeros, AFTER, width=2.4),
+    ]
+    several = len(sides["shown"]) > 1  # then only the margins of the grid have room for names
+
+    def panel(i: int, column: int) -> Panel:
+        variable, shock = series["variables"][i], sides["shocks"][sides["shown"][column]]
+        low, high = sides["limits"][i][column]
+        pad = 0.2 * (high - low) or 1
+        return Panel(
+            shock * (i == 0) if several else f"{shock} → {variable}",
+            marks,
+            horizon_unit(series["frequency"]),
+            variable if several and column == 0 else "",
+            x_range=(0, max(sides["horizon"], 1)),
+            y_range=(low - pad, high + pad),
+        )
+
+    columns = range(len(sides["shown"]))
+    rows = [[panel(i, j) for j in columns] for i in range(len(series["variables"]))]
+    return Chart("Responses before and after the cursor", rows, _HEIGHT, shared_x=True)
+
+
+def _shares(places: Sequence[Any], limits: Sequence[Any]) -> list[float]:
+    """How far along the axis each place lies, from 0 to 1."""
+    every = pd.Index([*places, *limits])
+    numbers = pd.to_datetime(every).asi8 if isinstance(limits[0], str) else every.to_numpy()
+    return ((numbers[:-2] - numbers[-2]) / (numbers[-1] - numbers[-2])).round(6).tolist()
+
+
+def scene(context: Context) -> Json:
+    """All that assets/explorer.js needs."""
+    series, search = context.result(SERIES), context.find(SEARCH)
+    profile, sides = context.find(PROFILE), context.find(SIDES)
+    payload: Json = {"timeline": plotly_figure(timeline(context)), "config": CONFIG}
+    if not (profile and sides):
+        return payload
+    dates, axis = profile["dates"], TimeAxis(series)
+    following = dict(zip(series["labels"], series["labels"][1:], strict=False))
+    date_set = chosen_set(context, search)[0] if search else None
+    block = _block(context, profile)[0]
+    found = [date for date in (search["breaks"] if search else ()) if date in dates]
+    return payload | {
+        "responses": plotly_figure(_responses(series, sides)),
+        "curves": sides["curves"],
+        "shown": sides["shown"],
+        "dates": dates,
+        "next": [following[date] for date in dates],
+        "shares": _shares(axis(dates), axis.range),
+        "measure": "Criterion" if block == "criterion" else "Wald",
+        "values": profile[BLOCKS.get(block, block)],
+        "inside": date_set and sorted({date for dates in date_set["dates"] for date in dates}),
+        "level": date_set and f"{100 * date_set['level']:g}%",
+        "start": found[0] if found else profile["date"],
+    }
+
+
+def _build(context: Context) -> Iterator[Exhibit]:
+    search, profile, sides = context.find(SEARCH), context.find(PROFILE), context.find(SIDES)
+    left, right = [], []
+    if profile:
+        block, blocks = _block(context, profile)
+        left.append(tabs("block", [(b, _PROFILE_NAMES[b]) for b in blocks], block, "Profile"))
+    if search and search["date_set"]:
+        names = [None, *search["equation_sets"]]
+        options = [(name, name or "VAR") for name in names]
+        left.append(tabs("set_of", options, context.choice("set_of", names), "Set"))
+    if sides:
+        shocks: list[tuple[Any, str]] = [
+            (j, name.removesuffix(" shock")) for j, name in enumerate(sides["shocks"])
+        ]
+        shocks += [("all", "All")] if 1 < len(shocks) <= 4 else []
+        chosen = "all" if len(sides["shown"]) > 1 else sides["shown"][0]
+        right.append(tabs("shock", shocks, chosen, "Shock"))
+    yield html.Div(
+        [row(*left, explained(_EXPLANATION)), row(*right)],
+        className="explorer-bar" + " many" * bool(sides and len(sides["shown"]) > 1),
+    )
+    yield dcc.Store(id={"deliver": "scene"}, data=scene(context))
+
+
+def _stage(_: Context) -> Component:
+    """assets/explorer.js fills the first element, which Dash never redraws."""
+    add = action("Add a break here", "addBreakAtCursor", id="add-at-cursor")
+    return html.Div([html.Div(id="explorer"), add], className="stage")
+
+
+def _bands(context: Context) -> Iterator[Exhibit]:
+    yield dcc.Store(id={"deliver": "bands"}, data=context.result(SPLIT))
+
+
+EXPLORER = Card(
+    "explorer",
+    _build,
+    needs=(SERIES, SEARCH, PROFILE, SIDES),
+    wants=(DRAWN_PROFILE,),
+    views=("block", "set_of"),
+    eager=True,
+    fixed=_stage,
+)
+CURSOR_BANDS = Card("cursor-bands", _bands, needs=(SPLIT,), plain=True)

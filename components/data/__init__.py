@@ -1,0 +1,1 @@
+"""What did you read, and what goes into the model?"""

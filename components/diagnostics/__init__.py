@@ -1,0 +1,1 @@
+"""Can I trust the identification and the lags?"""

@@ -1,0 +1,158 @@
+"""The Diagnostics page: the choice of a moment set, of the lags, and the residuals."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from svarbp_core.export.table import Cell, PValue, Table, number_text
+from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.var_tasks import DIAGNOSTICS
+
+from ..figures.diagnostics import lag_criteria, quantile_plots
+from ..page import Card, Context, Exhibit, Page
+from ..widgets.controls import button, row, tabs
+from ..widgets.messages import notes, remark, warnings
+
+_NEEDS = {
+    "skewness": "all shocks but one skewed",
+    "kurtosis": "all but one with excess kurtosis",
+    "reflection": "all but one with excess kurtosis",
+}
+
+
+def _fitted(diagnostics: Json) -> list[Json]:
+    return [check for check in diagnostics["moment_sets"] if check["shape"]]
+
+
+def _moment_sets(context: Context) -> Iterator[Exhibit]:
+    diagnostics = context.result(DIAGNOSTICS)
+    suggested, checks = diagnostics["suggested"], _fitted(diagnostics)
+    switch = None
+    if suggested and suggested != context.settings["scheme"]:
+        switch = button(f"Use {suggested}", {"settings": {"scheme": suggested}})
+    yield row(diagnostics["advice"], switch)
+    rows = [
+        [
+            check["name"].capitalize(),
+            _NEEDS[check["name"]],
+            "yes" if check["generic"] else "no",
+            check["j_test"]["statistic"],
+            check["j_test"]["df"],
+            PValue(check["j_test"]["p_value"]),
+            *(PValue(test["p_value"]) for test in check["j_tests"]),
+        ]
+        for check in checks
+    ]
+    if rows:
+        regimes = [f"p, regime {r + 1}" for r in range(len(checks[0]["j_tests"]))]
+        columns = ["Set", "Needs", "Met", "J", "df", "p", *regimes]
+        yield Table("The three moment sets side by side", columns, rows)
+    yield notes(diagnostics, "identification")
+
+
+def _shapes(context: Context) -> Iterator[Exhibit]:
+    diagnostics = context.result(DIAGNOSTICS)
+    checks, shocks = {c["name"]: c for c in _fitted(diagnostics)}, diagnostics["shocks"]
+    if not checks:
+        yield remark("No moment set could be fitted to these data.")
+        return
+    name = context.choice("moment_set", list(checks), context.settings["scheme"])
+    count = len(checks[name]["shapes"])
+    spans = [(0, "Pooled"), *((r, f"Regime {r}") for r in range(1, count + 1) if count > 1)]
+    span = context.choice("shape_of", [value for value, _ in spans])
+    yield row(
+        tabs("moment_set", [(n, n.capitalize()) for n in checks], name, "Shocks of"),
+        tabs("shape_of", spans, span),
+    )
+    shape = checks[name]["shapes"][span - 1] if span else checks[name]["shape"]
+    rows: list[list[Cell]] = [
+        [
+            shock,
+            shape["skewness"][j],
+            PValue(shape["skewness_p"][j], 0.01),
+            shape["excess_kurtosis"][j],
+            PValue(shape["kurtosis_p"][j], 0.01),
+        ]
+        for j, shock in enumerate(shocks)
+    ]
+    yield Table("Shape", ["", "Skewness", "p", "Excess kurtosis", "p"], rows)
+    matrix = shape["co_kurtosis"]
+    yield Table(
+        "Co-kurtosis E[eᵢ² eⱼ²]",
+        ["", *(shock.removesuffix(" shock") for shock in shocks), "Sum"],
+        [[shock, *line, sum(line)] for shock, line in zip(shocks, matrix, strict=True)],
+    )
+    yield remark(
+        "Values above 1 off the diagonal mean shared volatility, which the kurtosis set rules out. "
+        "The reflection set has a single solution only if the sums differ (p = "
+        f"{number_text(shape['closest_sums_p'])} for the closest two); if not, it takes the most "
+        "nearly independent shocks."
+    )
+    yield quantile_plots(diagnostics)
+
+
+def _lags(context: Context) -> Iterator[Exhibit]:
+    diagnostics = context.result(DIAGNOSTICS)
+    yield lag_criteria(diagnostics)
+    moduli = [max(roots, default=0) for roots in diagnostics["roots"]]
+    rows: list[list[Any]] = [[f"Regime {r + 1}", value] for r, value in enumerate(moduli)]
+    yield Table("Stability, by least squares", ["", "Largest root"], rows)
+    unstable = [str(r + 1) for r, value in enumerate(moduli) if value >= 1]
+    yield warnings(f"Regime {r} is unstable. Difference trending series." for r in unstable)
+
+
+def _residuals(context: Context) -> Iterator[Exhibit]:
+    rows = [
+        [
+            f"{test['first']} to {test['last']}",
+            test["name"],
+            test["statistic"],
+            test["df"],
+            test["note"] or PValue(test["p_value"]),
+        ]
+        for test in context.result(DIAGNOSTICS)["residual_tests"]
+    ]
+    yield Table("In each regime", ["Periods", "Test", "Statistic", "df", "p"], rows)
+    yield remark(
+        "Autocorrelation calls for more lags. ARCH makes the bands too narrow. Rejecting "
+        "Gaussian errors is welcome: the moment sets rely on it."
+    )
+
+
+DIAGNOSTICS_PAGE = Page(
+    "Diagnostics",
+    "diagnostics",
+    [
+        Card(
+            "moment-sets",
+            _moment_sets,
+            "Which moment set",
+            "Keep the sets whose generic condition the shocks meet, then compare their J tests "
+            "(Liu 2024, section 5). With fat tails, J rejects somewhat too often.",
+            needs=(DIAGNOSTICS,),
+        ),
+        Card(
+            "shapes",
+            _shapes,
+            "Shape of the shocks",
+            "Points off the grey line show a shock that is not Gaussian, which identifies it.",
+            needs=(DIAGNOSTICS,),
+            views=("moment_set", "shape_of"),
+        ),
+        Card(
+            "lags",
+            _lags,
+            "Lags",
+            "Information criteria of the VAR without breaks; lower is better (Lütkepohl 2005).",
+            needs=(DIAGNOSTICS,),
+            width=6,
+        ),
+        Card(
+            "residuals",
+            _residuals,
+            "Residuals",
+            "Multivariate tests on the least-squares residuals (Lütkepohl 2005).",
+            needs=(DIAGNOSTICS,),
+            width=6,
+        ),
+    ],
+)

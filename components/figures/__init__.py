@@ -1,0 +1,1 @@
+"""Charts as pure functions of results, and their translation to Plotly."""

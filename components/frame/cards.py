@@ -1,0 +1,190 @@
+"""The loop that keeps a page's cards in step with the state.
+
+`poll` starts the jobs that the cards on screen need and gives each card a *ticket*: a hash of all
+that it shows. `draw` runs when a ticket changes. Until then the old content stays, dimmed.
+"""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash.development.base_component import Component
+from plotly.io.json import to_json_plotly
+
+from svarbp_core.errors import InputError
+from svarbp_core.jobs.queue import Job, Status
+from svarbp_core.jobs.store import code_version, content_key
+from svarbp_core.jobs.task import Json, Task
+
+from ..page import Card, Context, Evicted
+from ..server.services import services
+from ..widgets.exhibits import components
+from ..widgets.messages import explained, problem
+from .status import status_line
+
+
+def _part(role: str, card: Any) -> Json:
+    return {"role": role, "card": card}
+
+
+def card_frame(card: Card, context: Context) -> Component:
+    help_mark = explained(card.explanation) if card.explanation else None
+    heading = html.Header([html.H2(card.title), help_mark]) if card.title else None
+    content = [
+        html.Div(id=_part("content", card.name), className="content"),
+        card.fixed(context) if card.fixed else None,
+    ]
+    return html.Section(
+        [
+            heading,
+            html.Div(content, id=_part("body", card.name), className="body stale"),
+            dcc.Store(id=_part("ticket", card.name)),
+        ],
+        id=f"card-{card.name}",
+        className="plain" if card.plain else "card",
+        style={"--span": card.width},
+    )
+
+
+class Progress:
+    """How the tasks of one poll stand. Asking about a task starts it."""
+
+    def __init__(self, context: Context, client: str) -> None:
+        self._context, self._client = context, client
+        self.statuses: dict[Task, Status] = {}
+
+    def of(self, task: Task) -> Status | None:
+        """None for a task that has nothing to do."""
+        if task not in self.statuses:
+            try:
+                job = self._context.job(task)
+            except InputError as error:
+                self.statuses[task] = Status("failed", str(error))
+            else:
+                if job is None:
+                    return None
+                self.statuses[task] = services().queue.request(job, self._client, services().user)
+        return self.statuses[task]
+
+    def state(self, task: Task) -> str:
+        status = self.of(task)
+        return status.state if status else "done"
+
+    def ticket(self, card: Card) -> str | None:
+        """None while the card cannot be drawn."""
+        states = [self.state(task) for task in card.needs]
+        if card.eager and states[0] == "done":
+            ready = "running" not in states or services().queue.warming
+        else:
+            ready = all(state == "done" for state in states)
+        if not ready:
+            return None
+        if all(state == "done" for state in states):
+            for task in card.wants:
+                self.of(task)
+        return ticket_of(card, self._context)
+
+
+def ticket_of(card: Card, context: Context) -> str:
+    finished = []
+    for task in card.needs + card.wants:
+        try:
+            job = context.job(task)
+        except InputError:
+            job = None
+        finished.append(job and services().queue.result(job) is not None and job.key)
+    views = [context.view.get(name) for name in card.views]
+    version = [code_version(Path(__file__).parents[1]), code_version()]
+    return content_key(card.name, version, services().user, context.analysis, views, finished)
+
+
+def _current_jobs(context: Context, cards: Mapping[str, Card]) -> Iterator[str]:
+    """The keys of every job that some page would want in this state."""
+
+    def keys(job: Job | None) -> Iterator[str]:
+        if job:
+            yield job.key
+            for need in job.needs:
+                yield from keys(need)
+
+    for task in {task for card in cards.values() for task in card.needs + card.wants}:
+        try:
+            yield from keys(context.job(task))
+        except InputError:
+            continue
+
+
+def register(app: Dash, cards: Mapping[str, Card]) -> None:
+    @app.callback(
+        Output(_part("ticket", ALL), "data"),
+        Output(_part("body", ALL), "className"),
+        Output("status", "children"),
+        Output("poll", "max_intervals"),
+        Output("heartbeat", "disabled"),
+        Input("analysis", "data"),
+        Input("view", "data"),
+        Input("poll", "n_intervals"),
+        Input("heartbeat", "n_intervals"),
+        Input("command", "data"),
+        State(_part("ticket", ALL), "data"),
+        State("client", "data"),
+    )
+    def poll(
+        analysis: Json | None,
+        view: Json,
+        polls: int,
+        _: int,
+        command: Json | None,
+        held: Sequence[str | None],
+        tab: str,
+    ) -> Any:
+        if not analysis:
+            return no_update
+        context, queue, client = (
+            Context(analysis, view),
+            services().queue,
+            f"{services().user} {tab}",
+        )
+        if command and "command.data" in ctx.triggered_prop_ids:
+            (queue.cancel if command["name"] == "cancel" else queue.forgive)(client)
+        progress = Progress(context, client)
+        tickets = [progress.ticket(cards[out["id"]["card"]]) for out in ctx.outputs_list[0]]
+        if "analysis.data" in ctx.triggered_prop_ids or "view.data" in ctx.triggered_prop_ids:
+            queue.keep_only(client, set(_current_jobs(context, cards)))
+        statuses = list(progress.statuses.values())
+        busy = any(status.state == "running" for status in statuses)
+        return (
+            [
+                new if new and new != old else no_update
+                for new, old in zip(tickets, held, strict=True)
+            ],
+            ["body" if ticket else "body stale" for ticket in tickets],
+            status_line(statuses),
+            polls + busy,  # one more tick, so that polls never overlap
+            not busy,
+        )
+
+    @app.callback(
+        Output(_part("content", MATCH), "children"),
+        Input(_part("ticket", MATCH), "data"),
+        State("analysis", "data"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def draw(ticket: str | None, analysis: Json, view: Json) -> Any:
+        card, context = cards[ctx.outputs_list["id"]["card"]], Context(analysis, view)
+        key = ticket_of(
+            card, context
+        )  # not the browser's: that would be trusting it with the cache
+        if (drawn := services().figures.get(key)) is None:
+            try:
+                drawn = json.loads(to_json_plotly(components(card.build(context), card.name)))
+            except Evicted:
+                return no_update
+            except InputError as error:
+                return problem(str(error))
+            if key == ticket_of(card, context):  # no result has arrived meanwhile
+                services().figures.set(key, drawn)
+        return drawn

@@ -1,0 +1,116 @@
+"""The side panel: the specification of the VAR, with the advanced options folded away."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from dash import html
+from dash.development.base_component import Component
+
+from svarbp_core.errors import InputError
+from svarbp_core.identify.table import SCHEMES
+from svarbp_core.series.preparation import Preparation
+from svarbp_core.series.prepare import available_series
+
+from ..page import DEFAULTS, Card, Context, Exhibit
+from ..widgets.controls import Fields, row
+from ..widgets.messages import remark
+
+_LAGS = {n: str(n) for n in (*range(13), 18, 24)} | {
+    c: f"by {c.upper()}" for c in ("bic", "hq", "aic")
+}
+
+
+def percentages(*shares: float) -> dict[float, str]:
+    return {share: f"{100 * share:g}%" for share in shares}
+
+
+def fold(title: str, *controls: Any) -> Component:
+    return html.Details([html.Summary(title), html.Div(list(controls), className="stack")])
+
+
+def series_names(context: Context) -> list[str]:
+    """Every series on offer, the prepared ones included; none if the files cannot be read."""
+    given = {k: v for k, v in context.settings.items() if k in Preparation.model_fields}
+    try:
+        return list(available_series(context.frames, Preparation.checked(**given)).frame.columns)
+    except InputError:
+        return []
+
+
+def _build(context: Context) -> Iterator[Exhibit]:
+    fields, names = Fields(context, "settings", DEFAULTS), series_names(context)
+    settings = fields.values
+    variables = [n for n in settings["columns"] or names if n not in settings["exogenous"]]
+    scheme = SCHEMES.get(settings["scheme"], SCHEMES["reflection"])
+    every = (
+        "" if settings["columns"] else f"all {len(names)}" if len(names) > 3 else ", ".join(names)
+    )
+    yield fields.several("columns", "Series", names, placeholder=every)
+    yield row(
+        fields.select("lags", "Lags", _LAGS),
+        fields.number("horizon", "Horizon", max=400),
+        className="even",
+    )
+    yield fields.select("scheme", "Identification", {n: s.title for n, s in SCHEMES.items()})
+    yield remark(scheme.description)
+    if "order" in scheme.reads:
+        yield fields.several("order", "Order, first to last", variables, placeholder="as above")
+    procedures = {"calibrated": "Calibrated", "published": "As published (over-rejects)"}
+    yield fields.select("procedure", "Break search", procedures)
+    yield row(
+        fields.select("trim", "Trimming", percentages(0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)),
+        fields.select("level", "Test level", percentages(0.01, 0.05, 0.1)),
+        className="even",
+    )
+    yield fields.switch("clustering", "Allow volatility clustering")
+    yield fold(
+        "Sample and regressors",
+        *sample_fields(fields),
+        fields.switch("trend", "Linear trend"),
+        fields.switch("seasonal", "Seasonal dummies"),
+        fields.several("exogenous", "Exogenous series", names),
+    )
+    yield fold("Date sets", *_date_fields(fields))
+    yield fold("Responses and bootstrap", *_response_fields(fields, variables))
+
+
+def sample_fields(fields: Fields) -> list[Component]:
+    return [
+        row(
+            fields.text("start", "From", placeholder="start"),
+            fields.text("end", "To", placeholder="end"),
+            className="even",
+        ),
+        fields.tags("leave_out", "Leave out", placeholder="2020-03..2020-09"),
+    ]
+
+
+def _date_fields(fields: Fields) -> list[Component]:
+    variances = {"robust": "Any form", "regime": "One a regime", "constant": "Constant"}
+    return [
+        fields.select("set_level", "Coverage", percentages(0.68, 0.9, 0.95, 0.99)),
+        fields.select("max_breaks", "Most breaks", range(1, 10)),
+        fields.select("error_variance", "Error variance of an equation", variances),
+    ]
+
+
+def _response_fields(fields: Fields, variables: list[str]) -> list[Component]:
+    variances = {"jackknife": "Jackknife", "asymptotic": "Asymptotic (too narrow)"}
+    orderings = {"diagonal": "Largest diagonal", "published": "Liu's rule (depends on units)"}
+    return [
+        fields.select(
+            "shock_size", "Shock", {"sd": "One standard deviation", "unit": "Unit impact"}
+        ),
+        fields.several("cumulate", "Cumulate the responses of", variables),
+        fields.select("band_level", "Band coverage", percentages(0.68, 0.9, 0.95)),
+        fields.select("variance", "Delta-method variance", variances),
+        fields.select("ordering", "Order of the shocks", orderings),
+        row(
+            fields.select("draws", "Draws", {0: "none"} | {n: str(n) for n in (99, 199, 499, 999)}),
+            fields.number("seed", "Seed"),
+            className="even",
+        ),
+    ]
+
+
+VAR_PANEL = Card("var-panel", _build, plain=True)

@@ -1,0 +1,99 @@
+"""The layout around the pages, and the way between them."""
+
+import secrets
+from collections.abc import Sequence
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from dash.development.base_component import Component
+
+from svarbp_core.jobs.task import Json
+
+from ..page import Context, Page
+from ..samples import sample_analysis
+from . import cards, source
+from .panel import VAR_PANEL
+
+_THEME = {
+    "primaryColor": "indigo",
+    "fontFamily": "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif",
+    "defaultRadius": "sm",
+}
+_CONTROL = {"part": ALL, "kind": ALL, "default": ALL}
+_SCRIPTS = {
+    "start": [Input("first-analysis", "data")],
+    "patched": [Input("patch", "data")],
+    "edited": [
+        Input({"field": ALL} | _CONTROL, "value"),
+        Input({"switch": ALL} | _CONTROL, "checked"),
+    ],
+    "clicked": [Input({"graph": ALL}, "clickData")],
+    "received": [Input({"deliver": ALL}, "data")],
+}
+
+
+def _layout() -> Component:
+    first = Context(sample_analysis("us_macro"), None)
+    stores = [
+        dcc.Store(id="first-analysis", data=dict(first.analysis)),
+        dcc.Store(id="client", data=secrets.token_hex(8), storage_type="session"),
+        *(dcc.Store(id=name) for name in ("analysis", "view", "page", "patch", "command")),
+        *(dcc.Store(id=f"script-{name}") for name in _SCRIPTS),
+        dcc.Interval(id="poll", interval=200, n_intervals=0, max_intervals=0),
+        dcc.Interval(id="heartbeat", interval=10_000, disabled=True),  # in case a poll is lost
+    ]
+    header = html.Header(
+        [html.Span("SVAR-BP", className="brand"), html.Nav(id="nav"), html.Div(id="tools")],
+        className="top",
+    )
+    side = html.Aside([cards.card_frame(source.SOURCE, first), html.Div(id="panel")])
+    main = html.Main([html.Div(id="message"), html.Div(id="status"), html.Div(id="cards")])
+    page = html.Div([header, side, main], className="shell")
+    return dmc.MantineProvider([*stores, page], theme=_THEME, id="theme", forceColorScheme="light")
+
+
+def register(app: Dash, pages: Sequence[Page], home: Page) -> None:
+    app.layout = _layout
+    panels = [page.panel for page in pages if page.panel]
+    every = [source.SOURCE, VAR_PANEL, *panels, *(card for page in pages for card in page.cards)]
+    cards.register(app, {card.name: card for card in every})
+    source.register(app)
+    for page in pages:
+        if page.register:
+            page.register(app)
+
+    @app.callback(
+        Output("cards", "children"),
+        Output("panel", "children"),
+        Output("nav", "children"),
+        Input("page", "data"),
+        State("analysis", "data"),
+        State("view", "data"),
+    )
+    def open_page(path: str | None, analysis: Json | None, view: Json) -> Any:
+        if analysis is None:
+            return no_update
+        context = Context(analysis, view)
+        shown = next((page for page in pages if page.path == path), home)
+        return (
+            [cards.card_frame(card, context) for card in shown.cards],
+            cards.card_frame(shown.panel or VAR_PANEL, context),
+            [_link(app, page, page is shown) for page in pages],
+        )
+
+    _in_browser(app)
+
+
+def _link(app: Dash, page: Page, current: bool) -> Component:
+    attributes: dict[str, Any] = {"data-page": page.path, "aria-current": str(current).lower()}
+    return html.A(page.title, href=app.get_relative_path(f"/{page.path}"), **attributes)
+
+
+def _in_browser(app: Dash) -> None:
+    """The functions of assets/state.js. Dash calls them for new components only if they have an
+    output, so each gets a store that is never written."""
+    for name, inputs in _SCRIPTS.items():
+        app.clientside_callback(
+            ClientsideFunction("svarbp", name), Output(f"script-{name}", "data"), inputs
+        )

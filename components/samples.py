@@ -1,0 +1,44 @@
+"""The data sets that come with the dashboard."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+FOLDER = Path(__file__).parents[1] / "sample_data"
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    credit: str
+    settings: dict[str, Any] = field(default_factory=dict)
+
+
+SAMPLES = {
+    "us_macro": Sample(
+        "US economy, 1959–2009",
+        "Real GDP growth, CPI inflation and the three-month Treasury bill rate, in percent a year. "
+        "From FRED, compiled by Skipper Seabold for statsmodels; public domain.",
+        {"lags": "bic", "horizon": 16},
+    ),
+    "nile": Sample(
+        "Flow of the Nile, 1871–1970",
+        "Yearly discharge at Aswan in 10⁸ m³ (Cobb 1978), from statsmodels; public domain.",
+        {"lags": "bic", "horizon": 8},
+    ),
+    "simulated_one_break": Sample(
+        "Simulated: one break",
+        "Simulated, not real data. The impact matrix changes after 1989-12.",
+        {"lags": "bic"},
+    ),
+    "simulated_two_breaks": Sample(
+        "Simulated: two breaks",
+        "Simulated, not real data. The impact matrix changes after 1984-12, the slopes after "
+        "2004-12.",
+        {"lags": "bic"},
+    ),
+}
+
+
+def sample_analysis(name: str) -> dict[str, Any]:
+    return {"sources": [{"sample": name}], "settings": dict(SAMPLES[name].settings)}

@@ -1,0 +1,1 @@
+"""What stands behind the pages: stored files, jobs, access and health."""

@@ -1,0 +1,70 @@
+"""Turns what a card builds into components."""
+
+from collections.abc import Iterable
+from itertools import groupby
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from svarbp_core.export.chart import Chart
+from svarbp_core.export.table import Cell, Estimated, PValue, Table, cell_text, number_text
+
+from ..figures.plotly_figure import CONFIG, plotly_figure
+from ..page import Exhibit
+
+
+def components(exhibits: Iterable[Exhibit], card: str) -> list[Any]:
+    """Tables that follow each other stand side by side."""
+    shown: list[Any] = []
+    present = (exhibit for exhibit in exhibits if exhibit is not None)
+    for _, group in groupby(present, key=lambda exhibit: isinstance(exhibit, Table)):
+        items = list(group)
+        if tables := [table(item) for item in items if isinstance(item, Table)]:
+            shown.append(html.Div(tables, className="tables"))
+            continue
+        for item in items:
+            if isinstance(item, Chart):
+                shown.append(_graph(item, f"{card}-{len(shown)}"))
+            else:
+                shown.append(html.P(item) if isinstance(item, str) else item)
+    return shown
+
+
+def _graph(chart: Chart, name: str) -> Component:
+    figure, style = plotly_figure(chart), {"height": chart.height}
+    graph = dcc.Graph(id={"graph": name}, figure=figure, config=CONFIG, style=style)  # type: ignore[arg-type]
+    label: dict[str, Any] = {"aria-label": chart.title}
+    return html.Div(graph, role="figure", **label)
+
+
+def table(source: Table) -> Component:
+    kinds = [_kind([row[i] for row in source.rows]) for i in range(len(source.columns))]
+    head = [html.Th(name, className=kind) for name, kind in zip(source.columns, kinds, strict=True)]
+    body = [
+        html.Tr(
+            [html.Td(_cell(cell), className=kind) for cell, kind in zip(row, kinds, strict=True)]
+        )
+        for row in source.rows
+    ]
+    accent = {"borderLeft": f"4px solid {source.colour}", "paddingLeft": 7} if source.colour else {}
+    caption = html.Caption(source.title, style=accent)
+    return html.Div(html.Table([caption, html.Thead(html.Tr(head)), html.Tbody(body)]))
+
+
+def _kind(column: list[Cell]) -> str:
+    """Numbers align right, and only long text may wrap."""
+    if not all(isinstance(cell, str | None) for cell in column):
+        return "number"
+    return "long" if any(len(str(cell)) > 24 for cell in column) else "text"
+
+
+def _cell(cell: Cell) -> Any:
+    if isinstance(cell, Estimated) and cell.error:
+        return [
+            number_text(cell.value),
+            html.Span(f"({number_text(cell.error)})", className="error"),
+        ]
+    if isinstance(cell, PValue) and cell.rejects:
+        return html.Strong(cell_text(cell))
+    return cell_text(cell)

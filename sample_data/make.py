@@ -1,0 +1,66 @@
+"""Writes the sample files beside it: `python sample_data/make.py`."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from statsmodels.datasets import macrodata, nile
+
+FOLDER = Path(__file__).parent
+LAG_1 = np.array([[0.6, 0.0, -0.15], [0.15, 0.6, -0.05], [0.15, 0.25, 0.65]])
+IMPACT = np.array([[1.0, -0.3, -0.3], [0.3, 0.8, -0.2], [0.2, 0.3, 0.6]])
+
+
+def us_macro() -> pd.DataFrame:
+    raw = macrodata.load_pandas().data
+    table = pd.DataFrame(
+        {
+            "gdp_growth": 400 * np.log(raw["realgdp"]).diff(),
+            "inflation": raw["infl"],
+            "tbill_rate": raw["tbilrate"],
+        }
+    )
+    return table.set_axis(pd.period_range("1959Q1", periods=len(table), freq="Q")).iloc[1:]
+
+
+def nile_flow() -> pd.DataFrame:
+    raw = nile.load_pandas().data
+    return pd.DataFrame({"flow": raw["volume"].to_numpy()}, raw["year"].astype(int))
+
+
+def simulated(seed: int, regimes: dict[str, tuple[np.ndarray, np.ndarray]]) -> pd.DataFrame:
+    """A monthly VAR(1) with t(5) shocks from 1970; `regimes` maps each last month to (A, B)."""
+    random, value, rows = np.random.default_rng(seed), np.zeros(3), {}
+    month = pd.Period("1960-01", "M")
+    for last, (slopes, impact) in regimes.items():
+        while month <= pd.Period(last, "M"):
+            value = slopes @ value + impact @ random.standard_t(5, 3) * np.sqrt(3 / 5)
+            rows[month], month = value, month + 1
+    table = pd.DataFrame.from_dict(rows, orient="index", columns=["output", "prices", "rate"])
+    return table.loc[pd.Period("1970-01", "M") :].add_prefix("sim_")
+
+
+def main() -> None:
+    calmer = np.diag([0.5, 0.7, 1.0]) @ IMPACT
+    tables = {
+        "us_macro": us_macro(),
+        "nile": nile_flow(),
+        "simulated_one_break": simulated(
+            1, {"1989-12": (LAG_1, IMPACT), "2019-12": (LAG_1, calmer)}
+        ),
+        "simulated_two_breaks": simulated(
+            2,
+            {
+                "1984-12": (LAG_1, IMPACT),
+                "2004-12": (LAG_1, calmer),
+                "2019-12": (LAG_1 - 0.5 * np.eye(3), calmer),
+            },
+        ),
+    }
+    for name, table in tables.items():
+        path = FOLDER / f"{name}.csv"
+        table.to_csv(path, index_label="date", float_format="%.6g", lineterminator="\n")
+
+
+if __name__ == "__main__":
+    main()

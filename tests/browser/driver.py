@@ -1,0 +1,83 @@
+"""Works the dashboard in Chromium as a user would."""
+
+import base64
+import json
+import os
+import shutil
+from urllib.parse import urlsplit
+
+from playwright.sync_api import expect
+
+PATIENCE = 60_000  # milliseconds
+expect.set_options(timeout=PATIENCE)
+
+
+def find_chromium():
+    names = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
+    return os.environ.get("SVARBP_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
+
+
+def launch(playwright):
+    quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+
+
+class Tab:
+    """One tab with its own cookies. It records console errors and requests to other hosts."""
+
+    def __init__(self, browser, url, width=1440, height=900):
+        self.url, self.faults = url, []
+        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self.context.set_default_timeout(PATIENCE)
+        self.page = page = self.context.new_page()
+        page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._note_stranger)
+
+    def _note_stranger(self, request):
+        address = urlsplit(request.url)
+        if address.scheme.startswith("http") and address.netloc != urlsplit(self.url).netloc:
+            self.faults.append(f"request to {request.url}")
+
+    def open(self, page="breaks", sample="us_macro", view=None, **parts):
+        """Open a sample with these parts of the state; there is no bootstrap unless asked for."""
+        settings = {"lags": 1, "draws": 0} | parts.pop("settings", {})
+        analysis = {"sources": [{"sample": sample}], "settings": settings, **parts}
+        state = json.dumps({"analysis": analysis, "view": view or {}}).encode()
+        self.page.goto("about:blank")
+        self.page.goto(f"{self.url}{page}#{base64.urlsafe_b64encode(state).decode()}")
+        return self
+
+    def settle(self):
+        """Wait until no card is dimmed or empty and no work is running, for half a second."""
+        self.page.evaluate("window.quietSince = null")
+        self.page.wait_for_function(
+            """() => {
+                const busy = !document.querySelector('#cards .content > *')
+                    || document.querySelector('.stale, .working progress, [data-dash-is-loading]');
+                window.quietSince = busy ? null : window.quietSince ?? performance.now();
+                return !busy && performance.now() - window.quietSince > 500;
+            }""",
+            polling=50,
+        )
+        return self
+
+    def go(self, title):
+        self.page.locator("nav").get_by_text(title, exact=True).click()
+        return self
+
+    def upload(self, path, box="#upload"):
+        self.page.set_input_files(f"{box} input", str(path))
+        return self
+
+    def choose(self, label, option):
+        self.page.get_by_role("textbox", name=label, exact=True).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+        return self
+
+    def card(self, name):
+        return self.page.locator(f"#card-{name}")
+
+    @property
+    def state(self):
+        return self.page.evaluate("window.svarbp.state")
