@@ -113,12 +113,9 @@
   /* A click on a heat map puts the two dates under it into the view. */
   function clicked() {
     for (const { prop_id: source, value } of triggered()) {
-      const holder = document.getElementById(source.slice(0, source.lastIndexOf(".")));
-      const meta = holder?.querySelector(".js-plotly-plot")?.layout.meta;
-      const cell = value.points[0].pointNumber;
-      if (meta && Array.isArray(cell)) {
-        svarbp.patch({ view: { [meta.view]: [meta.x[cell[1]], meta.y[cell[0]]] } });
-      }
+      const { click } = JSON.parse(source.slice(0, source.lastIndexOf(".")));
+      const dates = value.points[0].customdata;
+      if (click && dates) svarbp.patch({ view: { [click]: dates.split(", ").reverse() } });
     }
   }
 

@@ -50,8 +50,6 @@ def plotly_figure(chart: Chart) -> Json:
                 _add_shape(layout, mark, x, y)
             else:
                 traces += [trace | {"xaxis": x, "yaxis": y} for trace in _traces(mark)]
-            if isinstance(mark, Heat) and chart.click:
-                layout["meta"] = {"view": chart.click, "x": mark.x_labels, "y": mark.y_labels}
     _add_legend(layout, traces)
     return {"data": traces, "layout": layout}
 

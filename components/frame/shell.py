@@ -28,7 +28,7 @@ _SCRIPTS = {
         Input({"field": ALL} | _CONTROL, "value"),
         Input({"switch": ALL} | _CONTROL, "checked"),
     ],
-    "clicked": [Input({"graph": ALL}, "clickData")],
+    "clicked": [Input({"graph": ALL, "click": ALL}, "clickData")],
     "received": [Input({"deliver": ALL}, "data")],
 }
 

@@ -33,7 +33,8 @@ def components(exhibits: Iterable[Exhibit], card: str) -> list[Any]:
 
 def _graph(chart: Chart, name: str) -> Component:
     figure, style = plotly_figure(chart), {"height": chart.height}
-    graph = dcc.Graph(id={"graph": name}, figure=figure, config=CONFIG, style=style)  # type: ignore[arg-type]
+    identity = {"graph": name, "click": chart.click or ""}
+    graph = dcc.Graph(id=identity, figure=figure, config=CONFIG, style=style)  # type: ignore[arg-type]
     label: dict[str, Any] = {"aria-label": chart.title}
     return html.Div(graph, role="figure", **label)
 
