@@ -1,7 +1,10 @@
+import json
 import os
 from pathlib import Path
 
 import pytest
+
+from svarbp_core import read_series
 
 ROOT = Path(__file__).parents[1]
 
@@ -16,3 +19,13 @@ def shared():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    return lambda name: json.loads((shared / "reference" / f"{name}.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def shared_data(shared):
+    return lambda name: read_series(shared / "data" / f"{name}.csv")

@@ -17,7 +17,8 @@ class Comparison(Record):
 
     `p_values[variable][shock]` tests one response at all horizons, `shock_p_values[shock]` all
     responses to a shock, and the first of `tests` all responses. They use the largest t-ratio,
-    since the covariance over many horizons is singular and a Wald statistic does not exist.
+    since the covariance over many horizons is singular and a Wald statistic does not exist. The
+    test of all responses shares its level with the other `tests` (Bonferroni).
     """
 
     earlier: int
@@ -38,9 +39,7 @@ def compare(
     width = change.half_width(settings.band_level)
     ratios, draws = change.largest_ratios(-3, settings.seed)
     p_value = largest_ratio_p_value
-    tests = [
-        Outcome("responses", "All responses are equal", float(ratios.max()), p_value(ratios, draws))
-    ]
+    tests = []
     free, column = model.scheme.free(n, design.k), np.arange(design.k + n)
     for name, null, columns in (
         ("impact", "The impact matrices are equal", column >= design.k),
@@ -50,6 +49,11 @@ def compare(
             block = parameters.linear(lambda p: p[..., later, :, :] - p[..., earlier, :, :])
             block = block.linear(lambda p, mask=mask: p[..., mask])  # type: ignore[misc]
             tests.append(wald_test(name, null, block.estimate, block.covariance, block.replicates))
+    # Equal responses imply these equalities, whose tests are often the more powerful.
+    implied = {"impact": settings.shock_size == "sd", "slopes": settings.horizon >= design.lags}
+    joined = [p_value(ratios, draws), *(t.p_value for t in tests if implied[t.name] and not t.note)]
+    overall = min(len(joined) * min(joined), 1.0)
+    tests.insert(0, Outcome("responses", "All responses are equal", float(ratios.max()), overall))
     return Comparison(
         earlier=earlier + 1,
         later=later + 1,

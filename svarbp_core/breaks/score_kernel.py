@@ -6,6 +6,7 @@ from numba import njit
 from svarbp_core.arrays import Floats
 
 _TAILS = 5.0  # degrees of freedom of the Student weights
+_EPISODE_GRID = 50  # points over the sample
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
@@ -41,23 +42,38 @@ def _student_weights(errors: Floats) -> Floats:
 
 
 @_kernel
-def _largest_lm(scores: Floats, even: Floats, shortest: int) -> float:
-    length = scores.shape[1]
-    white = _standardise(scores, even)
-    profile = np.zeros(length - 2 * shortest + 1)
-    for row in range(len(white)):
-        total = white[row, : shortest - 1].sum()
-        for i in range(len(profile)):
-            total += white[row, shortest - 1 + i]
-            profile[i] += total * total
-    for i in range(len(profile)):
-        profile[i] *= length / ((shortest + i) * (length - shortest - i))
-    return profile.max()
+def _lm(sums: Floats, first: int, last: int) -> float:
+    """That the rows first..last−1 are like the others, from cumulated whitened scores."""
+    length, total = len(sums) - 1, 0.0
+    for i in range(sums.shape[1]):
+        total += (sums[last, i] - sums[first, i]) ** 2
+    return total * length / ((last - first) * (length - last + first))
 
 
 @_kernel
-def sup_lm(y: Floats, z: Floats, constant: int, shortest: int) -> tuple[float, float]:
-    """The sup-LM statistics (Andrews 1993) of the slopes and of the error covariance.
+def _largest_lm(scores: Floats, even: Floats, shortest: int) -> tuple[float, float]:
+    """Over every break date; and over a grid of episodes after which the old regime returns.
+
+    Against one break alone, a change and its reversal would hide each other.
+    """
+    white = _standardise(scores, even)
+    count, length = white.shape
+    sums = np.zeros((length + 1, count))
+    for t in range(length):
+        for i in range(count):
+            sums[t + 1, i] = sums[t, i] + white[i, t]
+    single, episode, step = 0.0, 0.0, max(length // _EPISODE_GRID, 1)
+    for last in range(shortest, length - shortest + 1):
+        single = max(single, _lm(sums, 0, last))
+    for first in range(shortest, length, step):
+        for last in range(first + shortest, length - shortest + 1, step):
+            episode = max(episode, _lm(sums, first, last))
+    return single, episode
+
+
+@_kernel
+def sup_lm(y: Floats, z: Floats, constant: int, shortest: int) -> Floats:
+    """The sup-LM statistics (Andrews 1993) of the slopes, then of the error covariance.
 
     The scores are those of a multivariate Student likelihood, w e ⊗ z and w vech(e e'), with
     their outer-product variance. The weights w keep an outlier from drowning the rest of the
@@ -92,4 +108,4 @@ def sup_lm(y: Floats, z: Floats, constant: int, shortest: int) -> tuple[float, f
             out, other = covariance[i * (i + 1) // 2 + j], errors[j]
             for t in range(length):
                 out[t] = damped[t] * other[t]
-    return _largest_lm(slopes, even, shortest), _largest_lm(covariance, even, shortest)
+    return np.array(_largest_lm(slopes, even, shortest) + _largest_lm(covariance, even, shortest))

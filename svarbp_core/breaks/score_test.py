@@ -17,7 +17,8 @@ from svarbp_core.var.ols import whiten
 
 NullModel = Callable[[np.random.Generator], Design]
 
-_BLOCKS = ("slopes", "covariance")
+# The statistics of `sup_lm`, and the share of the level that each gets.
+_PARTS = {"slopes": 0.4, "slopes, episode": 0.1, "covariance": 0.4, "covariance, episode": 0.1}
 _NULL = "Slopes and error covariance are constant"
 _ENOUGH = 30  # draws beyond the statistic, after which the p-value is known well enough
 
@@ -31,11 +32,11 @@ class ScoreTest:
     seed: int
 
     def __call__(self, rows: slice) -> Outcome:
-        """Test these rows, and name the block with the stronger evidence.
+        """Test these rows, and name the part of the test with the strongest evidence.
 
-        Each block gets the sequential p-value of Besag and Clifford (1991). They are tested apart
-        because clustering widens the null law of the covariance block alone; the smaller p-value
-        is corrected for there being two (Šidák).
+        Slopes and covariance are tested apart, because clustering widens the null law of the
+        second alone. Each part gets the sequential p-value of Besag and Clifford (1991), and
+        they share the level by a weighted Šidák correction.
         """
         part = self.design.rows(rows)
         statistics = self._statistics(part)
@@ -45,12 +46,14 @@ class ScoreTest:
             p_values = self._p_values(statistics, self._null_model(part), rows)
         except FitError as error:
             return Outcome.invalid("sup-LM", _NULL, str(error))
-        block = int(np.argmin(p_values))
-        p_value = float(1 - (1 - p_values[block]) ** len(_BLOCKS))
-        return Outcome(f"sup-LM ({_BLOCKS[block]})", _NULL, float(statistics[block]), p_value)
+        shares = np.array(list(_PARTS.values()))
+        corrected = 1 - (1 - p_values) ** (1 / shares)
+        best = int(np.argmin(corrected))
+        name = f"sup-LM ({list(_PARTS)[best]})"
+        return Outcome(name, _NULL, float(statistics[best]), float(corrected[best]))
 
     def _p_values(self, statistics: Floats, draw: NullModel, rows: slice) -> Floats:
-        used, beyond = np.zeros(len(_BLOCKS)), np.zeros(len(_BLOCKS))
+        used, beyond = np.zeros(len(_PARTS)), np.zeros(len(_PARTS))
         for number in range(self.draws):
             random = generator(self.seed, Stream.BREAK_TEST, rows.start, rows.stop, number)
             values = self._statistics(draw(random))
@@ -65,9 +68,9 @@ class ScoreTest:
 
     def _statistics(self, part: Design) -> Floats:
         try:
-            return np.array(sup_lm(part.y, part.z, part.n * part.lags, self.shortest))
+            return sup_lm(part.y, part.z, part.n * part.lags, self.shortest)
         except np.linalg.LinAlgError:
-            return np.full(len(_BLOCKS), np.nan)
+            return np.full(len(_PARTS), np.nan)
 
     def _null_model(self, part: Design) -> NullModel:
         bootstrap = Bootstrap.of(part)

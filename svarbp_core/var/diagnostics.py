@@ -57,7 +57,7 @@ def jarque_bera(white: Floats) -> Outcome:
 
 def _lm_test(name: str, null: str, values: Floats, regressors: Floats, tested: int) -> Outcome:
     """T times the multivariate R² of an auxiliary regression."""
-    if len(values) < 1.5 * regressors.shape[1] + values.shape[1]:
+    if len(values) < regressors.shape[1] + 2 * values.shape[1]:
         return Outcome.invalid(name, null, "too few observations")
     white = whiten(values - values.mean(axis=0))
     explained = np.linalg.qr(regressors)[0].T @ white
