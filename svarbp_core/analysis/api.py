@@ -6,15 +6,28 @@ from typing import Any
 
 import pandas as pd
 
+from svarbp_core.analysis.checks import (
+    Cointegration,
+    Identification,
+    cointegration_of,
+    identification_of,
+)
 from svarbp_core.analysis.comparison import Comparison
 from svarbp_core.analysis.date_set import DateSet
 from svarbp_core.analysis.diagnostics import Diagnostics, diagnostics_of
 from svarbp_core.analysis.model import Model, build_model, lag_criteria
 from svarbp_core.analysis.profile import WaldProfile, profile_of
-from svarbp_core.analysis.regimes import Regime, Regimes, regimes_of
+from svarbp_core.analysis.regime import Regime
+from svarbp_core.analysis.regimes import Regimes, regimes_of
 from svarbp_core.analysis.result import Note, Result, plain, unique
 from svarbp_core.analysis.search import BreakSearch, SearchStep, search_breaks
 from svarbp_core.analysis.specification import Specification
+from svarbp_core.analysis.transmission import (
+    TransmissionBreak,
+    TransmissionWindow,
+    transmission_break,
+    transmission_window,
+)
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor
 from svarbp_core.series.choices import counted
@@ -89,6 +102,49 @@ def diagnose(
     return diagnostics_of(model, _dates(model, workers), workers)
 
 
+def find_transmission_break(
+    data: Data,
+    breaks: Dates = "auto",
+    lags: int | str = 2,
+    *,
+    workers: Executor = IN_PROCESS,
+    **settings: Any,
+) -> TransmissionBreak:
+    """Look within each regime for a rotation of the shocks that leaves the covariance as it was."""
+    model = _model(data, breaks=breaks, lags=lags, **settings)
+    return transmission_break(model, _dates(model, workers), workers)
+
+
+def compare_transmission(
+    data: Data,
+    breaks: Dates,
+    lags: int | str = 2,
+    scheme: str = "pml",
+    window: int = 2,
+    *,
+    workers: Executor = IN_PROCESS,
+    **settings: Any,
+) -> TransmissionWindow:
+    """Tests (8) and (10) of Lütkepohl and Strohsal, with each date moved up to `window` periods."""
+    model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **settings)
+    return transmission_window(model, _dates(model, workers), window, workers)
+
+
+def check_cointegration(
+    data: Data, breaks: Dates = "none", lags: int | str = 2, **settings: Any
+) -> Cointegration:
+    """Johansen's rank tests in each regime. `lags` are those of the VAR in levels."""
+    model = _model(data, breaks=breaks, lags=lags, **{"scheme": "cholesky", **settings})
+    return cointegration_of(model, _dates(model, IN_PROCESS))
+
+
+def check_identification(pattern: Any, variables: int = 3, breaks: int = 1) -> Identification:
+    """The order and rank conditions of a `pattern`, before any data (Bacchiocchi and Fanelli)."""
+    if variables < 1 or breaks < 0:
+        raise InputError("Give one variable or more, and zero breaks or more.")
+    return identification_of(Specification.checked(pattern=pattern).pattern, variables, breaks)
+
+
 def select_lags(data: Data, max_lags: int | None = None, **settings: Any) -> pd.DataFrame:
     """AIC, HQ and BIC by lag order on a common sample; `.idxmin()` gives their choices."""
     model = _model(data, max_lags=max_lags, **{"lags": 1, "scheme": "cholesky", **settings})
@@ -97,7 +153,7 @@ def select_lags(data: Data, max_lags: int | None = None, **settings: Any) -> pd.
 
 @dataclass(frozen=True, repr=False)
 class Analysis(Result):
-    """`search`, `profile` and `fit` are the results of find_breaks, wald_profile and fit_regimes.
+    """`search`, `transmission`, `profile` and `fit` are what the separate calls return.
 
     `profile` is None, with a warning, if dates were given and the sample is too short to search.
     """
@@ -105,6 +161,7 @@ class Analysis(Result):
     specification: Specification
     lags: int
     search: BreakSearch
+    transmission: TransmissionBreak
     profile: WaldProfile | None
     fit: Regimes
     notes: tuple[Note, ...]
@@ -136,7 +193,10 @@ class Analysis(Result):
         return self.fit.irf_table()
 
     def to_dict(self) -> dict[str, Any]:
-        rest = {name: getattr(self, name) for name in ("specification", "lags", "profile", "notes")}
+        rest = {
+            name: getattr(self, name)
+            for name in ("specification", "lags", "transmission", "profile", "notes")
+        }
         parts = self.search.to_dict() | self.fit.to_dict()
         return parts | plain(rest) | {"warnings": self.warnings}
 
@@ -146,7 +206,7 @@ class Analysis(Result):
             f"VAR in {', '.join(fit.variables)} with {counted(self.lags, 'lag')}, "
             f"{fit.regimes[0].first} to {fit.regimes[-1].last}"
         )
-        parts = [part for part in (self.search, self.profile, fit) if part]
+        parts = [part for part in (self.search, self.transmission, self.profile, fit) if part]
         return [heading, *(section for part in parts for section in part._sections())]
 
 
@@ -171,8 +231,9 @@ def analyze(
         profile_notes = profile.notes
     except InputError as error:
         profile, profile_notes = None, (Note("profile", f"There is no Wald profile. {error}"),)
-    notes = unique([*search.notes, *fit.notes, *profile_notes])
-    return Analysis(model.specification, model.design.lags, search, profile, fit, notes)
+    turn = transmission_break(model, search.breaks, workers)
+    notes = unique([*search.notes, *turn.notes, *fit.notes, *profile_notes])
+    return Analysis(model.specification, model.design.lags, search, turn, profile, fit, notes)
 
 
 def _model(data: Data, **settings: Any) -> Model:

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from svarbp_core.analysis.result import Note
+from svarbp_core.analysis.result import Note, p_phrase
+from svarbp_core.analysis.structure import JointStructure
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.shape import Shape
+from svarbp_core.identify.student_t import FEWEST_DF
 from svarbp_core.series.choices import listed
 from svarbp_core.var.design import Design, Timeline, segments
 from svarbp_core.var.ols import least_squares, root_moduli, whiten
@@ -42,33 +44,73 @@ def outlier_notes(design: Design) -> Iterator[Note]:
 def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
     """`shock_names` are in the order of the estimates' columns."""
     design, scheme = fits.design, fits.scheme
-    moments, short = scheme.moments(design.n, design.k), []
+    (size, what), short = scheme.size(design.n, design.k), []
     for rows, estimate, shocks in zip(fits.regimes, fits.estimates, fits.shocks(), strict=True):
         span = design.timeline.span(rows)
         root = root_moduli(estimate.coefficients, design.lags).max(initial=0)
-        if root >= 1:
+        if root > 1 + 1e-6 or (root >= 1 and not fits.estimator.cointegration):
             text = (
                 f"The regime from {span} is unstable (largest root {root:.3f}): its responses do "
                 "not die out and its bands are unreliable. Difference trending series, or lengthen "
                 "the regime."
             )
             yield Note("responses", text)
+        if len(shocks) < 2 * size:
+            short.append(f"{span} ({len(shocks)})")
         if not scheme.statistical:
             continue
-        if len(shocks) < 2 * moments:
-            short.append(f"{span} ({len(shocks)})")
+        if estimate.tails is not None and estimate.tails.min() < FEWEST_DF + 1e-6:
+            text = (
+                f"From {span} a shock's tails are too fat for it to have a variance, so the size "
+                "of one standard deviation is arbitrary. Use unit impacts, or leave outliers out."
+            )
+            yield Note("identification", text)
         weak = Shape.of(shocks).gaussian_looking(scheme.name)
         if len(weak) > 1:
             feature = "skewness" if scheme.name == "skewness" else "excess kurtosis"
             text = (
                 f"Weak identification from {span}: {listed([shock_names[i] for i in weak])} look "
                 f"Gaussian (no clear {feature}), so the data can hardly tell them apart. Do not "
-                "interpret them; try another moment set, or a scheme with restrictions."
+                "interpret them; try another moment set or a scheme with restrictions."
             )
             yield Note("identification", text)
     if short:
         text = (
-            f"Few observations for {moments} moment conditions from {listed(short)}: estimates "
+            f"Few observations for {size} {what} from {listed(short)}: estimates "
             "there are noisy. Fewer lags or series would help."
         )
         yield Note("identification", text)
+
+
+def sign_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
+    for rows, labelling in zip(fits.regimes, fits.labellings, strict=False):
+        span, variables = fits.design.timeline.span(rows), fits.design.variables
+        if labelling.wrong:
+            wrong = listed([f"{shock_names[j]} on {variables[i]}" for i, j in labelling.wrong])
+            text = (
+                f"No labelling fits the signs from {span}. The nearest is shown, with the wrong "
+                f"sign for {wrong}; the shocks may not be the ones you have in mind."
+            )
+            yield Note("identification", text)
+        elif not labelling.unique:
+            text = f"Several labellings fit the signs from {span}. Give more signs to choose one."
+            yield Note("identification", text)
+
+
+def structure_notes(structure: JointStructure | None) -> Iterator[Note]:
+    if structure and structure.other_optima:
+        text = (
+            f"The shocks are identified only locally: {len(structure.other_optima)} more "
+            "solutions fit exactly as well. Choose between them on economic grounds."
+        )
+        yield Note("identification", text)
+    for test in structure.tests if structure else ():
+        if test.name == "LR" and test.p_value <= 0.05:
+            text = f"The over-identifying restrictions are rejected ({p_phrase(test.p_value)})."
+            yield Note("identification", f"{text} Relax some, or let the impact change.")
+        elif test.name != "LR" and test.p_value > 0.05:
+            text = (
+                f"Weak identification. {test.null} as far as the data show "
+                f"({p_phrase(test.p_value)}), so those two cannot be told apart."
+            )
+            yield Note("identification", text)

@@ -1,12 +1,16 @@
 """The difference between two regimes' responses, and tests that there is none (Liu 2024, 4.3)."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 import numpy as np
 
 from svarbp_core.analysis.model import Model
 from svarbp_core.analysis.result import Record
 from svarbp_core.arrays import Floats
+from svarbp_core.identify.regimes import RegimeFits
+from svarbp_core.responses.counterfactual import PARTS, swapped
 from svarbp_core.responses.spread import Spread, largest_ratio_p_value
 from svarbp_core.var.hypotheses import Outcome, wald_test
 
@@ -19,6 +23,9 @@ class Comparison(Record):
     responses to a shock, and the first of `tests` all responses. They use the largest t-ratio,
     since the covariance over many horizons is singular and a Wald statistic does not exist. The
     test of all responses shares its level with the other `tests` (Bonferroni).
+
+    `counterfactuals[part]` are the earlier regime's responses with the later one's slopes, impact
+    or variances, and `reverse_counterfactuals` the other way round.
     """
 
     earlier: int
@@ -29,26 +36,19 @@ class Comparison(Record):
     p_values: Floats
     shock_p_values: Floats
     tests: tuple[Outcome, ...]
+    counterfactuals: dict[str, Floats] = field(repr=False)
+    reverse_counterfactuals: dict[str, Floats] = field(repr=False)
 
 
 def compare(
-    model: Model, parameters: Spread, responses: Spread, earlier: int, later: int
+    model: Model, fits: RegimeFits, parameters: Spread, responses: Spread, earlier: int, later: int
 ) -> Comparison:
     design, settings, n = model.design, model.specification, model.design.n
     change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
-    width = change.half_width(settings.band_level)
+    width = model.half_width(change)
     ratios, draws = change.largest_ratios(-3, settings.seed)
     p_value = largest_ratio_p_value
-    tests = []
-    free, column = model.scheme.free(n, design.k), np.arange(design.k + n)
-    for name, null, columns in (
-        ("impact", "The impact matrices are equal", column >= design.k),
-        ("slopes", "The lag coefficients are equal", column < n * design.lags),
-    ):
-        if (mask := free & columns).any():
-            block = parameters.linear(lambda p: p[..., later, :, :] - p[..., earlier, :, :])
-            block = block.linear(lambda p, mask=mask: p[..., mask])  # type: ignore[misc]
-            tests.append(wald_test(name, null, block.estimate, block.covariance, block.replicates))
+    tests = list(_parameter_tests(fits, parameters, earlier, later))
     # Equal responses imply these equalities, whose tests are often the more powerful.
     implied = {"impact": settings.shock_size == "sd", "slopes": settings.horizon >= design.lags}
     joined = [p_value(ratios, draws), *(t.p_value for t in tests if implied[t.name] and not t.note)]
@@ -65,4 +65,29 @@ def compare(
         ),
         shock_p_values=np.array([p_value(ratios[:, j], draws[..., j]) for j in range(n)]),
         tests=tuple(tests),
+        counterfactuals=_swaps(model, fits, earlier, later),
+        reverse_counterfactuals=_swaps(model, fits, later, earlier),
     )
+
+
+def _parameter_tests(
+    fits: RegimeFits, parameters: Spread, earlier: int, later: int
+) -> Iterator[Outcome]:
+    """Only over what the model leaves free to differ."""
+    design, estimator = fits.design, fits.estimator
+    free, column = fits.scheme.free(design.n, design.k), np.arange(design.k + design.n)
+    change = parameters.linear(lambda p: p[..., later, :, :] - p[..., earlier, :, :])
+    blocks = {}
+    if not fits.joint:
+        blocks["impact"] = "The impact matrices are equal", column >= design.k
+    if design.lags and not estimator.common_slopes and not estimator.cointegration:
+        blocks["slopes"] = "The lag coefficients are equal", column < design.n * design.lags
+    for name, (null, columns) in blocks.items():
+        block = change.linear(itemgetter((..., free & columns)))
+        yield wald_test(name, null, block.estimate, block.covariance, block.replicates)
+
+
+def _swaps(model: Model, fits: RegimeFits, regime: int, donor: int) -> dict[str, Floats]:
+    return {
+        part: model.responses()(swapped(fits.parameters, regime, donor, part)) for part in PARTS
+    }

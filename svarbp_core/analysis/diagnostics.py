@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from svarbp_core.analysis.model import Model, lag_criteria
-from svarbp_core.analysis.regimes import j_test
+from svarbp_core.analysis.regime import j_test
 from svarbp_core.analysis.result import Note, Record, Result, SpanTest, tests_frame, titled
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.identify.gmm import Kurtosis, MomentScheme, Reflection, Skewness
-from svarbp_core.identify.regimes import fit_each_regime
+from svarbp_core.identify.regimes import Estimator, fit_each_regime
 from svarbp_core.identify.shape import Shape
 from svarbp_core.var.design import segments
 from svarbp_core.var.diagnostics import residual_tests
@@ -100,7 +100,7 @@ def _check(model: Model, cuts: tuple[int, ...], scheme: MomentScheme) -> MomentS
     if min(rows.stop - rows.start for rows in segments(cuts, design.length)) < needed:
         return MomentSetCheck(scheme.name, f"It needs {needed} observations in every regime.")
     try:
-        fits = fit_each_regime(design, scheme, cuts, model.specification.ordering)
+        fits = fit_each_regime(design, Estimator(scheme), cuts, model.specification.ordering)
     except FitError as error:
         return MomentSetCheck(scheme.name, str(error))
     labels = model.shock_labels()[0]

@@ -7,18 +7,23 @@ import numpy as np
 import pandas as pd
 
 from svarbp_core.analysis.result import Note
-from svarbp_core.analysis.specification import Specification
+from svarbp_core.analysis.specification import SIGNS, Specification
+from svarbp_core.arrays import Floats
 from svarbp_core.errors import InputError
+from svarbp_core.identify.gmm import MomentScheme
 from svarbp_core.identify.matching import Relabelling
+from svarbp_core.identify.regimes import Estimator
 from svarbp_core.identify.scheme import Scheme, SchemeOptions
 from svarbp_core.identify.table import SCHEMES
 from svarbp_core.responses.irf import Responses
+from svarbp_core.responses.spread import Spread
 from svarbp_core.series.choices import counted, listed
 from svarbp_core.series.periods import frequency_of
 from svarbp_core.series.prepare import Data, prepare
 from svarbp_core.var.design import Design, build_design, segments
 from svarbp_core.var.ols import information_criteria
 from svarbp_core.var.rank import require_full_rank
+from svarbp_core.var.vecm import Johansen
 
 _USUAL_MOST_LAGS = {"annual": 4, "quarterly": 8, "monthly": 12}
 
@@ -37,9 +42,13 @@ class Model:
         return self.scheme.observations_needed(self.design.n, self.design.k)
 
     @property
+    def needed_to_search(self) -> int:
+        return self.scheme.observations_to_search(self.design.n, self.design.k)
+
+    @property
     def shortest(self) -> int:
         """Observations in a regime under the trimming, or as many as the scheme needs."""
-        return max(self._trimmed, self.needed)
+        return max(self._trimmed, self.needed_to_search)
 
     @property
     def _trimmed(self) -> int:
@@ -49,15 +58,17 @@ class Model:
         """The shortest regime that a search may try, with a note if the trimming had to grow."""
         design, trim = self.design, self.specification.trim
         asked, shortest = self._trimmed, self.shortest
-        if 2 * self.needed > design.length:
-            raise self.too_short(f"The sample has {design.length}, too few for two regimes")
+        if 2 * self.needed_to_search > design.length:
+            raise self.too_short(
+                f"A search needs {2 * self.needed_to_search}, and the sample has {design.length}"
+            )
         for rows in (slice(0, shortest), slice(design.length - shortest, design.length)):
             require_full_rank(design, rows)
         if shortest == asked:
             return shortest, ()
         text = (
-            f"A trimming of {trim:.0%} would leave {asked} observations in a regime, too few: "
-            f"{self._need()}. The search keeps {shortest} ({shortest / design.length:.0%}) at each "
+            f"A trimming of {trim:.0%} would leave {asked} observations in a regime, too few for "
+            f"this model. The search keeps {shortest} ({shortest / design.length:.0%}) at each "
             f"end. To look nearer the ends, {self._ways_out()}."
         )
         return shortest, (Note("breaks", text),)
@@ -75,6 +86,55 @@ class Model:
             require_full_rank(self.design, rows)
         return cuts
 
+    def regime_design(self, dates: Sequence[str]) -> tuple[Design, tuple[int, ...]]:
+        """The rows that the regimes are fitted on, and the cuts between them."""
+        cuts, design = self.given_cuts(dates), self.design
+        if not self.specification.own_lags:
+            return design, cuts
+        positions, kept = design.timeline.positions, np.ones(design.length, dtype=bool)
+        for cut in cuts:
+            kept[cut:] &= positions[cut:] > positions[cut - 1] + design.lags
+        for rows in segments(cuts, design.length):
+            if kept[rows].sum() < self.needed:
+                span = design.timeline.span(rows)
+                raise self.too_short(
+                    f"Less its own lags, the regime from {span} has {kept[rows].sum()}"
+                )
+        return design.rows(kept), tuple(int(kept[:cut].sum()) for cut in cuts)
+
+    def estimator(self) -> Estimator:
+        settings, rank = self.specification, self.specification.rank
+        common = (settings.slopes or self.scheme.usual_slopes) == "common"
+        if rank is None or rank == self.design.n:
+            return Estimator(self.scheme, common)
+        if rank > self.design.n:
+            raise InputError(f"With {self.design.n} series the rank is at most {self.design.n}.")
+        if self.scheme.name == "long-run":
+            raise InputError(
+                "The long-run scheme needs a stable VAR, and a VECM has unit roots. Enter growth "
+                "rates and cointegrating relations as series, or choose another scheme."
+            )
+        return Estimator(self.scheme, common, (self.johansen(), rank))
+
+    def johansen(self) -> Johansen:
+        settings = self.specification
+        if not self.design.lags:
+            raise InputError("Cointegration needs at least one lag. Raise the lags.")
+        if settings.trend and settings.restricted_constant:
+            raise InputError(
+                "With a trend, it is the trend that is restricted. Drop one of the two."
+            )
+        if settings.trend:
+            return Johansen(self.design.lags, "trend")
+        return Johansen(self.design.lags, "constant" if settings.restricted_constant else "none")
+
+    def half_width(self, responses: Spread) -> Floats:
+        """Of the bands around responses."""
+        settings = self.specification
+        if settings.simultaneous:
+            return responses.joint_half_width(settings.band_level, -3, settings.seed)
+        return responses.half_width(settings.band_level)
+
     def too_short(self, fact: str, first_way: str = "") -> InputError:
         return InputError(
             f"Too few observations: {self._need()}. {fact}. To go on, {first_way}"
@@ -82,15 +142,15 @@ class Model:
         )
 
     def _need(self) -> str:
-        n, k = self.design.n, self.design.k
+        count, what = self.scheme.size(self.design.n, self.design.k)
         return (
-            f"with {n} series and {counted(self.design.lags, 'lag')} the {self.scheme.name} scheme "
-            f"has {self.scheme.moments(n, k)} moment conditions, so a regime needs at least "
+            f"with {self.design.n} series and {counted(self.design.lags, 'lag')} the "
+            f"{self.scheme.name} scheme has {count} {what}, so a regime needs at least "
             f"{self.needed} observations"
         )
 
     def _ways_out(self) -> str:
-        other = " or the cholesky scheme" if self.scheme.statistical else ""
+        other = " or the cholesky scheme" if isinstance(self.scheme, MomentScheme) else ""
         return f"use fewer lags, fewer series{other}" if other else "use fewer lags or series"
 
     def shock_labels(self) -> tuple[Relabelling, tuple[str, ...]]:
@@ -108,6 +168,11 @@ class Model:
             raise InputError(f"Give {len(numbers)} different shock names, one for each shock.")
         signs = np.array([-1.0 if number in settings.flip else 1.0 for number in order])
         return Relabelling(np.array(order) - 1, signs), tuple(names[i - 1] for i in order)
+
+    def own_shock_names(self) -> tuple[str, ...]:
+        """In the order of the estimates' columns, before the user's order."""
+        labels, names = self.shock_labels()
+        return tuple(names[i] for i in np.argsort(labels.order))
 
     def responses(self) -> Responses:
         settings, variables = self.specification, self.design.variables
@@ -130,7 +195,6 @@ def build_model(data: Data, specification: Specification) -> Model:
     variables = [name for name in frame.columns if name not in settings.exogenous]
     if not variables:
         raise InputError("Every series is exogenous. Keep at least one as a variable of the VAR.")
-    scheme = _scheme(settings, variables, notes)
     lags = settings.lags
     if isinstance(lags, str):
         criteria = lag_criteria(frame, settings)[lags]
@@ -140,6 +204,7 @@ def build_model(data: Data, specification: Specification) -> Model:
     if lost := int(frame.notna().all(axis=1).iloc[lags:].sum()) - design.length:
         text = f"Also not used, because their lags are left out: {counted(lost, 'period')}."
         notes.append(Note("data", text))
+    scheme = _scheme(settings, variables, lags, notes)
     model = Model(settings, frame, design, scheme, tuple(notes))
     model.responses()  # refuses bad shock labels before any long work
     return model
@@ -166,9 +231,9 @@ def _design(frame: pd.DataFrame, settings: Specification, lags: int) -> Design:
     return design
 
 
-def _scheme(settings: Specification, variables: list[str], notes: list[Note]) -> Scheme:
+def _scheme(settings: Specification, variables: list[str], lags: int, notes: list[Note]) -> Scheme:
     kind = SCHEMES[settings.scheme]
-    if len(variables) == 1 and kind.statistical:
+    if len(variables) == 1 and "signs" in kind.reads:
         text = "With one series there is nothing to identify: its shock is the forecast error."
         notes.append(Note("identification", text))
         kind = SCHEMES["cholesky"]
@@ -178,11 +243,18 @@ def _scheme(settings: Specification, variables: list[str], notes: list[Note]) ->
             f"{len(variables)}. Choose some with columns (--columns), or use the cholesky scheme."
         )
     order = None
-    if settings.order is not None:
+    if settings.order is not None and "order" in kind.reads:
         order = tuple(_positions(settings.order, variables, "order"))
         if sorted(order) != list(range(len(variables))):
             raise InputError(f"The order must name each variable once: {listed(variables)}.")
-    return kind(SchemeOptions(order=order))
+    signs = None
+    if settings.signs is not None and "signs" in kind.reads:
+        if {len(settings.signs), *map(len, settings.signs)} != {len(variables)}:
+            raise InputError(
+                f"The signs need {len(variables)} rows, each with a sign for every shock."
+            )
+        signs = np.array([[SIGNS[cell] for cell in row] for row in settings.signs], dtype=float)
+    return kind(SchemeOptions(order, lags, settings.density_df, settings.pattern, signs))
 
 
 def _positions(names: Sequence[str], known: Sequence[str], setting: str) -> list[int]:

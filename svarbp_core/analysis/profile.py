@@ -29,6 +29,11 @@ _OVERSIZED = Note(
     "The asymptotic p-values and critical value of the Wald profile reject far too often in "
     "samples of usual size. Judge the profile by its bootstrap values (draws).",
 )
+_UNTIED = Note(
+    "profile",
+    "Along the profile each side of a date is an unrestricted VAR in levels, and a scheme that "
+    "ties the regimes together gives way to the Cholesky factor.",
+)
 
 
 @dataclass(frozen=True)
@@ -100,6 +105,8 @@ def profile_of(model: Model, executor: Executor) -> WaldProfile:
     dates = tuple(design.timeline.dates(profile.cuts))
     overidentified = not np.isnan(profile.criterion).all()
     notes = [*model.notes, *range_notes, *_failure_notes(model, profile)]
+    if not model.estimator().separable or settings.rank is not None:
+        notes.append(_UNTIED)
     result = WaldProfile(
         dates=dates,
         wald=profile.wald[:, 0],

@@ -1,56 +1,60 @@
 """Each regime's estimates and responses, and the differences between regimes."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
-from svarbp_core.analysis.cautions import fit_notes
+from svarbp_core.analysis.cautions import fit_notes, sign_notes, structure_notes
 from svarbp_core.analysis.comparison import Comparison, compare
+from svarbp_core.analysis.fitting import Fitted, fit_at
 from svarbp_core.analysis.model import Model
-from svarbp_core.analysis.result import Note, Record, Result, SpanTest, p_text, titled, unique
+from svarbp_core.analysis.regime import Regime, Restriction, j_test, restriction_test
+from svarbp_core.analysis.result import (
+    Note,
+    Record,
+    Result,
+    SpanTest,
+    p_text,
+    tests_frame,
+    titled,
+    unique,
+)
+from svarbp_core.analysis.structure import JointStructure, joint_structure
 from svarbp_core.arrays import Floats
-from svarbp_core.errors import FitError, InputError
+from svarbp_core.breaks.chow import ChowTest, chow_tests
+from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor, call
-from svarbp_core.identify.regimes import RegimeFits, fit_each_regime
+from svarbp_core.responses.counterfactual import PARTS, swapped
+from svarbp_core.responses.decomposition import history, variance_shares
 from svarbp_core.responses.restrictions import parse_restrictions
-from svarbp_core.responses.sampling import asymptotic_spread, bootstrap_spread, jackknife_spread
 from svarbp_core.responses.spread import Spread
-from svarbp_core.var.design import Design
-from svarbp_core.var.hypotheses import Outcome, wald_test
-from svarbp_core.var.ols import root_moduli
-
-Restriction = str | Callable[[Floats, Floats], Floats]
+from svarbp_core.responses.transmission import transmission_tests
+from svarbp_core.var.hypotheses import Outcome
+from svarbp_core.var.ols import lag_sum, root_moduli
 
 
 @dataclass(frozen=True)
-class Regime(Record):
-    """`coefficients` is (variables, regressors), `impact` (variables, shocks) for shocks of one
-    standard deviation, and `irf` (horizons, variables, shocks)."""
+class History(Record):
+    """`baseline` (dates, variables) plus `parts` (dates, variables, shocks) sum to the data."""
 
-    first: str
-    last: str
-    observations: int
-    coefficients: Floats
-    coefficients_se: Floats
-    impact: Floats
-    impact_se: Floats
-    irf: Floats = field(repr=False)
-    irf_lower: Floats = field(repr=False)
-    irf_upper: Floats = field(repr=False)
-    largest_root: float
-    j_test: SpanTest | None
-    hypotheses: tuple[SpanTest, ...]
+    dates: tuple[str, ...]
+    baseline: Floats
+    parts: Floats
 
 
 @dataclass(frozen=True, repr=False)
 class Regimes(Result):
-    """`bands` says where bands and standard errors come from: jackknife, asymptotic, bootstrap."""
+    """`bands` says where bands and standard errors come from: jackknife, asymptotic, bootstrap.
+
+    `transmission_tests` are (8) and (10) of Lütkepohl and Strohsal, for non-Gaussian schemes.
+    """
 
     scheme: str
+    slopes: str
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     regressors: tuple[str, ...]
@@ -58,12 +62,16 @@ class Regimes(Result):
     band_level: float
     bands: str
     draws: int
+    log_likelihood: float | None
     regimes: tuple[Regime, ...]
     comparisons: tuple[Comparison, ...]
+    chow_tests: tuple[ChowTest, ...]
+    transmission_tests: tuple[Outcome, ...]
+    structure: JointStructure | None
+    history: History
     notes: tuple[Note, ...]
-    _design: Design
-    _spread: Spread
-    _shocks: Floats
+    _model: Model
+    _fitted: Fitted
 
     def impact_table(self) -> pd.DataFrame:
         return self._by_regime("impact", pd.Index(self.shocks, name="shock"))
@@ -73,17 +81,33 @@ class Regimes(Result):
 
     def irf_table(self) -> pd.DataFrame:
         """One row for each regime, horizon, variable and shock."""
-        levels = [self._numbers, range(len(self.regimes[0].irf)), self.variables, self.shocks]
-        index = pd.MultiIndex.from_product(levels, names=["regime", "horizon", "variable", "shock"])
-        names = {"response": "irf", "lower": "irf_lower", "upper": "irf_upper"}
-        columns = {
-            new: np.ravel([getattr(r, old) for r in self.regimes]) for new, old in names.items()
+        names = {"response": "irf", "lower": "irf_lower", "upper": "irf_upper", "fevd": "fevd"}
+        tables = {
+            number: self._by_horizon({new: getattr(regime, old) for new, old in names.items()})
+            for number, regime in enumerate(self.regimes, 1)
         }
-        return pd.DataFrame(columns, index)
+        return pd.concat(tables, names=["regime"])
 
     def shocks_table(self) -> pd.DataFrame:
-        dates = pd.Index(self._design.timeline.labels, name="date")
-        return pd.DataFrame(self._shocks, dates, list(self.shocks))
+        shocks = self._model.shock_labels()[0].apply(np.concatenate(self._fitted.fits.shocks()))
+        return pd.DataFrame(shocks, pd.Index(self.history.dates, name="date"), list(self.shocks))
+
+    def history_table(self) -> pd.DataFrame:
+        """For each variable, a column for the baseline and one for each shock."""
+        values = np.concatenate([self.history.baseline[..., None], self.history.parts], axis=-1)
+        columns = pd.MultiIndex.from_product([self.variables, ["baseline", *self.shocks]])
+        dates = pd.Index(self.history.dates, name="date")
+        return pd.DataFrame(values.reshape(len(values), -1), dates, columns)
+
+    def counterfactual(self, regime: int, donor: int, part: str) -> pd.DataFrame:
+        """A regime's responses, with bands, had it the donor's slopes, impact or variances."""
+        if part not in PARTS:
+            raise InputError(f"There is no part {part!r}; use {', '.join(PARTS)}.")
+        swap = partial(swapped, regime=self._place(regime), donor=self._place(donor), part=part)
+        responses = self._model.responses()
+        found = self._fitted.spread.through(lambda parameters: responses(swap(parameters)))
+        value, width = found.estimate, self._model.half_width(found)
+        return self._by_horizon({"response": value, "lower": value - width, "upper": value + width})
 
     def test(self, restriction: Restriction, regime: int = 1) -> SpanTest:
         """A Wald test within one regime, numbered from 1 (Liu 2024, 4.1).
@@ -91,18 +115,23 @@ class Regimes(Result):
         `restriction` is text such as "B[1,2] = 0; A1[2,1] = 0", or a smooth function of
         (coefficients, impact) whose values are zero under the null.
         """
-        if regime not in self._numbers:
-            raise InputError(f"There is no regime {regime}; use 1 to {len(self.regimes)}.")
-        outcome = _test(restriction, self._spread, regime - 1, self._design, self.shocks)
-        span = self.regimes[regime - 1]
+        place, spread = self._place(regime), _labelled(self._model, self._fitted.spread)
+        outcome = restriction_test(restriction, spread, place, self._model.design, self.shocks)
+        span = self.regimes[place]
         return SpanTest(**vars(outcome), first=span.first, last=span.last)
 
-    @property
-    def _numbers(self) -> range:
-        return range(1, len(self.regimes) + 1)
+    def _place(self, regime: int) -> int:
+        if regime not in range(1, len(self.regimes) + 1):
+            raise InputError(f"There is no regime {regime}; use 1 to {len(self.regimes)}.")
+        return regime - 1
+
+    def _by_horizon(self, columns: dict[str, Floats]) -> pd.DataFrame:
+        levels = [range(len(self.regimes[0].irf)), self.variables, self.shocks]
+        index = pd.MultiIndex.from_product(levels, names=["horizon", "variable", "shock"])
+        return pd.DataFrame({name: values.ravel() for name, values in columns.items()}, index)
 
     def _by_regime(self, name: str, columns: pd.Index) -> pd.DataFrame:
-        levels = [self._numbers, self.variables, ["estimate", "s.e."]]
+        levels = [range(1, len(self.regimes) + 1), self.variables, ["estimate", "s.e."]]
         index = pd.MultiIndex.from_product(levels, names=["regime", "variable", ""])
         values = [np.stack([getattr(r, name), getattr(r, f"{name}_se")], 1) for r in self.regimes]
         return pd.DataFrame(np.reshape(values, (len(index), -1)), index, columns)
@@ -115,133 +144,127 @@ class Regimes(Result):
                 f"observations. Impact matrix ({self.scheme}; {self.bands} standard errors)"
             )
             tests = [test for test in (regime.j_test, *regime.hypotheses) if test]
-            lines = [
-                f"{t.name} test, {t.null}: {t.note or 'p ' + p_text(t.p_value)}" for t in tests
-            ]
-            parts.append("\n".join([titled(title, impacts.loc[number]), *lines]))
+            parts.append("\n".join([titled(title, impacts.loc[number]), *_lines(tests)]))
+        if self.structure:
+            table = titled(f"Log-likelihood {self.log_likelihood:.4f}", self.structure.table())
+            parts.append("\n".join([table, *_lines(self.structure.tests)]))
         if self.comparisons:
             rows = [
                 {"regimes": f"{c.earlier} and {c.later}", **{t.name: t.p_value for t in c.tests}}
                 for c in self.comparisons
             ]
-            parts.append(titled("p-values of equality", pd.DataFrame(rows), index=False))
+            table = titled("p-values of equality", pd.DataFrame(rows), index=False)
+            parts.append("\n".join([table, *_lines(self.transmission_tests)]))
+            columns = ["null", "statistic", "df", "p_asymptotic"] + ["p_bootstrap"] * bool(
+                self.draws
+            )
+            parts.append(titled("Chow tests", tests_frame(self.chow_tests, columns), index=False))
         return parts
+
+
+def _lines(tests: Sequence[Outcome | SpanTest]) -> list[str]:
+    return [f"{t.name} test. {t.null}: {t.note or 'p ' + p_text(t.p_value)}" for t in tests]
 
 
 def regimes_of(model: Model, dates: Sequence[str], executor: Executor) -> Regimes:
     settings = model.specification
     for text in settings.hypotheses:
         parse_restrictions(text, model.design, model.shock_labels()[1])
-    cuts = model.given_cuts(dates)
-    fit = partial(fit_each_regime, model.design, model.scheme, cuts, settings.ordering)
-    fits = call(executor, "Fitting the regimes", fit)
-    spread, bands, notes = _spread(model, fits, executor)
-    return call(
-        executor, "Computing responses", partial(_describe, model, fits, spread, bands, notes)
-    )
+    fitted, chow = fit_at(model, dates, executor), []
+    if cuts := fitted.fits.cuts:
+        design, kind = fitted.fits.design, settings.bootstrap
+        chow = chow_tests(design, cuts, settings.draws, settings.seed, kind, executor)
+    return call(executor, "Computing responses", partial(_describe, model, fitted, tuple(chow)))
 
 
-def _spread(model: Model, fits: RegimeFits, executor: Executor) -> tuple[Spread, str, list[Note]]:
-    """The best spread that can be had, its name, and what went wrong with the better ones."""
-    settings, notes = model.specification, []
-    if settings.draws:
-        try:
-            spread = bootstrap_spread(fits, settings.draws, settings.seed, executor)
-            if failed := settings.draws - len(spread.errors):
-                text = f"{failed} of {settings.draws} draws could not be fitted and were set aside."
-                notes.append(Note("responses", text))
-            if (len(spread.errors) + 1) * (1 - settings.band_level) < 1 - 1e-9:
-                notes.append(Note("responses", "Too few draws for bands of this level. Use more."))
-            return spread, "bootstrap", notes
-        except FitError as error:
-            notes.append(Note("responses", f"{error}, so the bands use the delta method."))
-    if settings.variance == "jackknife":
-        try:
-            return jackknife_spread(fits, executor), "jackknife", notes
-        except FitError as error:
-            notes.append(Note("responses", f"{error}, so the variance is the asymptotic one."))
-    if model.scheme.statistical:
-        text = (
-            "Asymptotic standard errors of higher-moment estimates are much too small in samples "
-            "of usual size. Prefer the jackknife variance or the bootstrap."
-        )
-        notes.append(Note("responses", text))
-    return asymptotic_spread(fits), "asymptotic", notes
+def _labelled(model: Model, spread: Spread) -> Spread:
+    labels, k = model.shock_labels()[0], model.design.k
+    return spread.linear(lambda p: np.concatenate([p[..., :k], labels.apply(p[..., k:])], axis=-1))
 
 
-def j_test(fits: RegimeFits, regime: int) -> SpanTest | None:
-    design, rows = fits.design, fits.regimes[regime]
-    df = fits.scheme.moments(design.n, design.k) - int(fits.scheme.free(design.n, design.k).sum())
-    if df == 0:
-        return None
-    statistic = (rows.stop - rows.start) * fits.estimates[regime].criterion
-    outcome = Outcome.chi_squared("J", "The moment conditions hold", statistic, df)
-    return SpanTest.of(outcome, design.timeline.labels, rows)
-
-
-def _describe(
-    model: Model, fits: RegimeFits, raw: Spread, bands: str, notes: list[Note]
-) -> Regimes:
-    design, settings, k = model.design, model.specification, model.design.k
+def _describe(model: Model, fitted: Fitted, chow: tuple[ChowTest, ...]) -> Regimes:
+    fits, raw, design = fitted.fits, fitted.spread, fitted.fits.design
     labels, shocks = model.shock_labels()
-    spread = raw.linear(lambda p: np.concatenate([p[..., :k], labels.apply(p[..., k:])], axis=-1))
     responses = raw.through(model.responses())
-    errors, widths = spread.standard_error, responses.half_width(settings.band_level)
-    regimes = []
-    for i, rows in enumerate(fits.regimes):
-        outcomes = [_test(text, spread, i, design, shocks) for text in settings.hypotheses]
-        notes += [Note("responses", f"{o.null}: {o.note}") for o in outcomes if o.note]
-        regimes.append(
-            Regime(
-                first=design.timeline.labels[rows.start],
-                last=design.timeline.labels[rows.stop - 1],
-                observations=rows.stop - rows.start,
-                coefficients=spread.estimate[i, :, :k],
-                coefficients_se=errors[i, :, :k],
-                impact=spread.estimate[i, :, k:],
-                impact_se=errors[i, :, k:],
-                irf=responses.estimate[i],
-                irf_lower=responses.estimate[i] - widths[i],
-                irf_upper=responses.estimate[i] + widths[i],
-                largest_root=float(root_moduli(spread.estimate[i], design.lags).max(initial=0)),
-                j_test=j_test(fits, i),
-                hypotheses=tuple(SpanTest.of(o, design.timeline.labels, rows) for o in outcomes),
-            )
-        )
+    regimes = tuple(_each_regime(model, fitted, responses))
     pairs = combinations(range(len(regimes)), 2)
-    comparisons = tuple(compare(model, raw, responses, *pair) for pair in pairs)
-    unordered = [shocks[i] for i in np.argsort(labels.order)]
+    comparisons = tuple(compare(model, fits, raw, responses, *pair) for pair in pairs)
+    unordered, (baseline, parts) = model.own_shock_names(), history(fits)
+    turning = transmission_tests(raw, unordered) if fits.cuts and fits.scheme.statistical else []
+    structure = joint_structure(fits, unordered)
+    likelihood = (
+        fits.joint.log_likelihood if fits.joint else sum(e.log_likelihood for e in fits.estimates)
+    )
+    tests: list[Outcome | SpanTest] = [
+        *turning,
+        *(t for r in regimes for t in r.hypotheses),
+        *(t for c in comparisons for t in c.tests),
+    ]
+    notes = [
+        *model.notes,
+        *fit_notes(fits, unordered),
+        *sign_notes(fits, unordered),
+        *structure_notes(structure),
+        *fitted.notes,
+        *(
+            Note("responses", f"{test.null}: not tested. {test.note}")
+            for test in tests
+            if test.note
+        ),
+    ]
     return Regimes(
         scheme=model.scheme.name,
+        slopes="common" if fits.estimator.common_slopes else "separate",
         variables=design.variables,
         shocks=shocks,
         regressors=design.regressors,
         breaks=tuple(design.timeline.dates(fits.cuts)),
-        band_level=settings.band_level,
-        bands=bands,
+        band_level=model.specification.band_level,
+        bands=fitted.source,
         draws=len(raw.errors) if raw.drawn else 0,
-        regimes=tuple(regimes),
+        log_likelihood=None if np.isnan(likelihood) else float(likelihood),
+        regimes=regimes,
         comparisons=comparisons,
-        notes=unique([*model.notes, *fit_notes(fits, unordered), *notes]),
-        _design=design,
-        _spread=spread,
-        _shocks=labels.apply(np.concatenate(fits.shocks())),
+        chow_tests=chow,
+        transmission_tests=tuple(turning),
+        structure=structure,
+        history=History(design.timeline.labels, baseline, parts[..., labels.order]),
+        notes=unique(notes),
+        _model=model,
+        _fitted=fitted,
     )
 
 
-def _test(
-    restriction: Restriction, spread: Spread, regime: int, design: Design, shocks: Sequence[str]
-) -> Outcome:
-    own = spread.linear(lambda parameters: parameters[..., regime, :, :])
-    if isinstance(restriction, str):
-        weights, values = parse_restrictions(restriction, design, shocks)
-        tested = own.linear(lambda p: p.reshape(*p.shape[:-2], -1) @ weights.T)
-        null, distance = restriction, tested.estimate - values
-    else:
-
-        def one(parameters: Floats) -> Floats:
-            return np.ravel(restriction(parameters[:, : design.k], parameters[:, design.k :]))
-
-        tested = own.through(np.vectorize(one, signature="(n,d)->(r)"))
-        null, distance = "The function is zero", tested.estimate
-    return wald_test("Wald", null, distance, tested.covariance, tested.replicates)
+def _each_regime(model: Model, fitted: Fitted, responses: Spread) -> Iterator[Regime]:
+    fits, design, k = fitted.fits, fitted.fits.design, model.design.k
+    (labels, shocks), spread = model.shock_labels(), _labelled(model, fitted.spread)
+    errors, widths = spread.standard_error, model.half_width(responses)
+    shares = variance_shares(replace(model.responses(), unit_impact=False)(fits.parameters))
+    for i, rows in enumerate(fits.regimes):
+        slopes, impact = spread.estimate[i, :, :k], spread.estimate[i, :, k:]
+        root, tails = (
+            float(root_moduli(slopes, design.lags).max(initial=0)),
+            fits.estimates[i].tails,
+        )
+        gap = np.eye(design.n) - lag_sum(slopes, design.lags)
+        texts = model.specification.hypotheses
+        outcomes = [restriction_test(text, spread, i, design, shocks) for text in texts]
+        yield Regime(
+            first=design.timeline.labels[rows.start],
+            last=design.timeline.labels[rows.stop - 1],
+            observations=rows.stop - rows.start,
+            coefficients=slopes,
+            coefficients_se=errors[i, :, :k],
+            impact=impact,
+            impact_se=errors[i, :, k:],
+            irf=responses.estimate[i],
+            irf_lower=responses.estimate[i] - widths[i],
+            irf_upper=responses.estimate[i] + widths[i],
+            fevd=shares[i],
+            long_run=np.linalg.inv(gap) @ impact if root < 1 - 1e-8 else None,
+            largest_root=root,
+            degrees_of_freedom=None if tails is None else tails[labels.order],
+            error_correction=fits.error_correction(i),
+            j_test=j_test(fits, i),
+            hypotheses=tuple(SpanTest.of(o, design.timeline.labels, rows) for o in outcomes),
+        )

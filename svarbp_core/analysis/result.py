@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from svarbp_core.var.hypotheses import Outcome
 
-Topic = Literal["data", "breaks", "dates", "profile", "identification", "responses"]
+Topic = Literal["data", "breaks", "dates", "profile", "identification", "responses", "transmission"]
 
 
 @dataclass(frozen=True)
@@ -117,6 +117,11 @@ def tests_frame(tests: Iterable[Any], columns: Iterable[str]) -> pd.DataFrame:
 def titled(title: str, table: pd.DataFrame, *, index: bool = True) -> str:
     text = table.to_string(index=index, float_format=lambda number: f"{number:.4g}", na_rep="–")
     return f"{title}\n{text}"
+
+
+def p_phrase(p_value: float) -> str:
+    text = p_text(p_value)
+    return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"
 
 
 def p_text(p_value: float | None) -> str:

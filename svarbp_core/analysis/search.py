@@ -10,7 +10,15 @@ import pandas as pd
 from svarbp_core.analysis.cautions import edge_notes, outlier_notes
 from svarbp_core.analysis.date_set import DateSet
 from svarbp_core.analysis.model import Model
-from svarbp_core.analysis.result import Note, Result, SpanTest, p_text, tests_frame, titled, unique
+from svarbp_core.analysis.result import (
+    Note,
+    Result,
+    SpanTest,
+    p_phrase,
+    tests_frame,
+    titled,
+    unique,
+)
 from svarbp_core.breaks.costs import QuasiLikelihood, ResidualSumOfSquares
 from svarbp_core.breaks.date_sets import equation_set, system_set
 from svarbp_core.breaks.partition import Partitions
@@ -162,18 +170,13 @@ def _verdict(
             return "No break, as you chose: one regime covers the whole sample."
         word = "rejects" if test.p_value <= settings.level else "does not reject"
         which = "this date" if len(breaks) == 1 else "these dates"
-        return f"You set {found}; the date test {word} {which} {level} (p {_is(test.p_value)})."
+        return f"You set {found}; the date test {word} {which} {level} ({p_phrase(test.p_value)})."
     if np.isnan(steps[0].p_value):
         return f"The test for a break could not be made, because {steps[0].note}."
-    evidence = f"test of no break: p {_is(steps[0].p_value)}"
+    evidence = f"test of no break: {p_phrase(steps[0].p_value)}"
     if not breaks:
         return f"No break found {level} ({evidence}); that is no proof of stability."
     return f"{found}, {level} ({evidence})."
-
-
-def _is(p_value: float) -> str:
-    text = p_text(p_value)
-    return f"< {text[1:]}" if text.startswith("<") else f"= {text}"
 
 
 def _notes(model: Model, search: Search, procedure: str) -> Iterator[Note]:
@@ -220,9 +223,9 @@ def _clustering_notes(model: Model, search: Search) -> Iterator[Note]:
         last = step.breaks_before == len(search.cuts) and step.outcome.p_value < 0.5
         if last and (p_value := test(step.rows).p_value) <= step.threshold:
             text = (
-                f"From {model.design.timeline.span(step.rows)} the VAR does change (p "
-                f"{_is(p_value)} against constant volatility), but no more than volatility that "
-                "comes and goes could explain. To count that as a break, turn clustering off."
+                f"From {model.design.timeline.span(step.rows)} the VAR does change "
+                f"({p_phrase(p_value)} against constant volatility), but no more than volatility "
+                "that comes and goes could explain. To count that as a break, turn clustering off."
             )
             yield Note("breaks", text)
 
@@ -231,7 +234,9 @@ def _published_edges(model: Model, search: Search) -> Iterator[Note]:
     """Each date came from the search range of the subsample that it split."""
     for step in search.steps:
         rows = step.rows
-        shortest = max(int(model.specification.trim * (rows.stop - rows.start)), model.needed)
+        shortest = max(
+            int(model.specification.trim * (rows.stop - rows.start)), model.needed_to_search
+        )
         edges = {rows.start + shortest, rows.stop - shortest} & set(search.cuts)
         part = model.design.rows(rows).timeline
         for cut in edges if step.rejects else ():

@@ -1,5 +1,6 @@
 """Every setting of an analysis, with its default. Python, the commands and pages share it."""
 
+import re
 from typing import Annotated, Any, Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ from svarbp_core.series.preparation import Preparation
 Criterion = Literal["aic", "hq", "bic"]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 FEWEST_DRAWS = 19
+SIGNS = {"+": 1, "1": 1, "-": -1, "−": -1, "-1": -1, "*": 0, "0": 0, "": 0}
 
 
 def as_tuple(value: Any) -> Any:
@@ -17,6 +19,15 @@ def as_tuple(value: Any) -> Any:
     if value is None or isinstance(value, tuple):
         return value
     return tuple(value) if np.iterable(value) and not isinstance(value, str) else (value,)
+
+
+def _grid(value: Any) -> list[list[str]]:
+    """Rows of cells from text or from nested lists, in which None and NaN stand for `*`."""
+    rows = value.split(";") if isinstance(value, str) else value
+    if not np.iterable(rows) or not all(np.iterable(row) for row in rows):
+        raise ValueError("Give each matrix as rows of cells")
+    cells = [row.replace(",", " ").split() if isinstance(row, str) else row for row in rows]
+    return [["*" if c is None or c != c else str(c).strip() for c in row] for row in cells]
 
 
 class Specification(Preparation):
@@ -34,6 +45,30 @@ class Specification(Preparation):
     scheme: str = Field(default="reflection", description="How the shocks are identified")
     order: tuple[str, ...] | None = Field(
         default=None, description="The recursive order of the variables; by default as they come"
+    )
+
+    pattern: str | tuple[tuple[tuple[str, ...], ...], ...] = Field(
+        default="M1",
+        description="Restrictions: M1 to M4, or C | Q1 | ... with ; between rows, as "
+        "'* 0; * * | * 0; 0 *'",
+    )
+    signs: tuple[tuple[str, ...], ...] | None = Field(
+        default=None, description="Label the shocks by their signs on impact, as '+ -; + *'"
+    )
+    density_df: float = Field(
+        default=4, ge=1, le=100, description="Degrees of freedom of the t density in pml"
+    )
+    slopes: Literal["separate", "common"] | None = Field(
+        default=None, description="Across regimes; by default common for volatility alone"
+    )
+    own_lags: bool = Field(
+        default=False, description="Take a regime's lags from its own first periods"
+    )
+    rank: int | None = Field(
+        default=None, ge=0, description="The cointegration rank, to fit the regimes as VECMs"
+    )
+    restricted_constant: bool = Field(
+        default=False, description="Keep a VECM's constant inside the cointegrating relations"
     )
 
     breaks: Literal["auto"] | tuple[str, ...] = Field(
@@ -63,6 +98,7 @@ class Specification(Preparation):
         default="sd", description="One standard deviation, or a unit impact on the own variable"
     )
     band_level: Probability = Field(default=0.9, description="Coverage of the bands")
+    simultaneous: bool = Field(default=False, description="Bands that hold at all horizons at once")
     variance: Literal["jackknife", "asymptotic"] = Field(
         default="jackknife", description="The variance behind delta-method bands and Wald tests"
     )
@@ -81,6 +117,12 @@ class Specification(Preparation):
     )
 
     draws: int = Field(default=0, ge=0, le=100_000, description="Bootstrap draws; 0 for none")
+    bootstrap: Literal["residual", "block", "wild"] = Field(
+        default="residual", description="How the errors are resampled for bands and tests"
+    )
+    date_uncertainty: bool = Field(
+        default=False, description="Date the breaks afresh in each bootstrap draw of the bands"
+    )
     seed: int = Field(default=0, ge=0, description="Seed of all random draws")
 
     @field_validator("lags", mode="before")
@@ -118,6 +160,22 @@ class Specification(Preparation):
     @classmethod
     def _lists(cls, value: Any) -> Any:
         return as_tuple(value)
+
+    @field_validator("pattern", mode="before")
+    @classmethod
+    def _grids(cls, value: Any) -> Any:
+        if isinstance(value, str) and re.fullmatch(r"\s*[Mm]\d\s*", value):
+            return value.strip().upper()
+        grids = value.split("|") if isinstance(value, str) else as_tuple(value) or ()
+        return [_grid(grid) for grid in grids]
+
+    @field_validator("signs", mode="before")
+    @classmethod
+    def _sign_grid(cls, value: Any) -> Any:
+        rows = None if value is None else _grid(value)
+        if any(cell not in SIGNS for row in rows or () for cell in row):
+            raise ValueError("Write + or - for a sign, and * where either will do")
+        return rows
 
     @field_validator("cumulate", mode="before")
     @classmethod

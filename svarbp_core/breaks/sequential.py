@@ -68,7 +68,7 @@ def published_search(
     An exactly identified scheme makes (22) zero everywhere; the largest Wald statistic then dates
     the break.
     """
-    needed = scheme.observations_needed(design.n, design.k)
+    needed = scheme.observations_to_search(design.n, design.k)
     name, null = "sup-Wald", "All parameters are constant"
     cuts: list[int] = []
     steps, waiting, capped = [], deque([slice(0, design.length)]), False

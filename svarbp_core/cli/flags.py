@@ -41,6 +41,7 @@ _PANELS: dict[type[Settings], str] = {
 }
 # Items that may hold commas themselves get a flag each, under a name in the singular.
 _REPEATED = {"missing", "steps", "leave_out", "aggregate_by_series", "hypotheses"}
+_MATRICES = {"pattern", "signs"}  # their models read the text themselves
 _SINGULAR = {"steps": "step", "hypotheses": "hypothesis"}
 
 
@@ -131,7 +132,7 @@ def _schema(model: type[Settings]) -> dict[str, Any]:
 def _is_list(model: type[Settings], field: str) -> bool:
     schema = _schema(model)[field]
     kinds = [option.get("type") for option in schema.get("anyOf", [schema])]
-    return "array" in kinds and field not in _REPEATED
+    return "array" in kinds and field not in _REPEATED | _MATRICES
 
 
 def _value(model: type[Settings], field: str, given: Any) -> Any:

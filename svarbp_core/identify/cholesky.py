@@ -1,43 +1,44 @@
 """Recursive identification."""
 
+from typing import ClassVar
+
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from svarbp_core.arrays import Booleans, Floats, Integers
-from svarbp_core.identify.scheme import Estimate, Scheme
-from svarbp_core.var.ols import least_squares
+from svarbp_core.identify.scheme import Estimate
+from svarbp_core.identify.two_step import TwoStepScheme, covariance_errors
 
 
-class Cholesky(Scheme):
-    """Shock j belongs to variable j whatever the order, and the divisor of U'U is T − k."""
+class Cholesky(TwoStepScheme):
+    """Shock j belongs to variable j, whatever the order."""
 
     name = "cholesky"
     title = "Cholesky"
     description = "Each variable reacts on impact only to its own shock and to those before it."
-    reads = ("order",)
+    reads: ClassVar[tuple[str, ...]] = ("order",)
 
-    def estimate(self, y: Floats, z: Floats, *, covariance: bool = True) -> Estimate:
-        fit = least_squares(y, z)
-        length, n = y.shape
-        order, rank = self._order(n), np.argsort(self._order(n))
-        lower = np.linalg.cholesky(fit.covariance(corrected=True)[order][:, order])
-        parameters = np.hstack([fit.coefficients, lower[rank][:, rank]])
-        if not covariance:
-            return Estimate(parameters)
-        # Each period's influence on the estimates; their outer product is the GMM variance.
-        projected = solve_triangular(fit.root, solve_triangular(fit.root, z.T, trans="T")).T
-        on_slopes = fit.residuals[:, :, None] * projected[:, None, :]
-        shocks = solve_triangular(lower, fit.residuals[:, order].T, lower=True).T
-        products = shocks[:, :, None] * shocks[:, None, :]
-        halved = np.tri(n) - np.eye(n) / 2
-        on_impact = lower @ ((products - products.mean(axis=0)) * halved) / length
-        influence = np.concatenate([on_slopes, on_impact[:, rank][:, :, rank]], axis=2)
-        flat = influence.reshape(length, -1)
-        return Estimate(parameters, flat.T @ flat)
+    def given_slopes(self, coefficients: Floats, residuals: Floats, divisor: float) -> Estimate:
+        return Estimate.of(coefficients, self._factor(residuals.T @ residuals / divisor))
+
+    def influence(self, estimate: Estimate, shocks: Floats, on_slopes: Floats) -> Floats:
+        return self._lower_half(covariance_errors(shocks))
 
     def free(self, n: int, k: int) -> Booleans:
-        rank = np.argsort(self._order(n))
-        return np.hstack([np.ones((n, k), dtype=bool), rank[:, None] >= rank])
+        return np.hstack([np.ones((n, k), dtype=bool), self._triangle(n)])
 
-    def _order(self, n: int) -> Integers:
-        return np.array(self.options.order or range(n))
+    def _factor(self, covariance: Floats) -> Floats:
+        if self.options.order is None:
+            return np.linalg.cholesky(covariance)  # type: ignore[return-value]
+        order, rank = list(self.options.order), self._ranks(len(covariance))
+        return np.linalg.cholesky(covariance[order][:, order])[rank][:, rank]  # type: ignore[return-value]
+
+    def _lower_half(self, symmetric: Floats) -> Floats:
+        """The triangular X with X + X' equal to this."""
+        n = symmetric.shape[-1]
+        return symmetric * (self._triangle(n) - np.eye(n) / 2)
+
+    def _triangle(self, n: int) -> Booleans:
+        return self._ranks(n)[:, None] >= self._ranks(n)
+
+    def _ranks(self, n: int) -> Integers:
+        return np.argsort(self.options.order or range(n))

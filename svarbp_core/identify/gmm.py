@@ -1,5 +1,6 @@
 """Identification by higher moments: GMM1, GMM2 and GMM3 of Liu (2024)."""
 
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -24,6 +25,7 @@ _REASONS = {
 class MomentScheme(Scheme):
     name: ClassVar[MomentSet]
     statistical = True
+    reads = ("signs",)
     most_variables = 8
 
     def estimate(self, y: Floats, z: Floats, *, covariance: bool = True) -> Estimate:
@@ -34,6 +36,13 @@ class MomentScheme(Scheme):
         if status != gmm_kernel.OK:
             raise FitError(_REASONS[status])
         return Estimate(parameters, variance if covariance else None, criterion)
+
+    def given_slopes(self, coefficients: Floats, residuals: Floats, divisor: float) -> Estimate:
+        alone = self.estimate(residuals, np.empty((len(residuals), 0)), covariance=False)
+        return replace(Estimate.of(coefficients, alone.impact), criterion=alone.criterion)
+
+    def size(self, n: int, k: int) -> tuple[int, str]:
+        return self.moments(n, k), "moment conditions"
 
     def moments(self, n: int, k: int) -> int:
         return moment_count(self.name, n, k)

@@ -23,7 +23,7 @@ class Responses:
         impact = parameters[..., -n:]
         if self.unit_impact:
             with np.errstate(invalid="ignore", divide="ignore"):
-                impact = impact / np.diagonal(impact, axis1=-2, axis2=-1)[..., None, :]
+                impact = impact / np.abs(np.diagonal(impact, axis1=-2, axis2=-1))[..., None, :]
         if self.labels is not None:
             impact = self.labels.apply(impact)
         slopes = np.ascontiguousarray(parameters[..., : n * self.lags])

@@ -1,16 +1,20 @@
 """Three ways to the spread of the regimes' parameters."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from svarbp_core.arrays import Floats
-from svarbp_core.errors import FitError
+from svarbp_core.arrays import Floats, Integers
+from svarbp_core.breaks.costs import QuasiLikelihood
+from svarbp_core.breaks.partition import Partitions
+from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
 from svarbp_core.responses.spread import Spread
-from svarbp_core.var.bootstrap import Bootstrap, Stream, generator
+from svarbp_core.var.bootstrap import Bootstrap, Resampling, Stream, generator
+from svarbp_core.var.design import segments
 
 _MOST_FAILURES = 0.25
 
@@ -29,47 +33,63 @@ def asymptotic_spread(fits: RegimeFits) -> Spread:
 
 
 def jackknife_spread(fits: RegimeFits, executor: Executor) -> Spread:
-    """Refit each regime without every 40th observation, in turn.
+    """Refit without each fortieth of each regime in turn.
 
-    Unlike the asymptotic formula, this counts the noise in the estimated weight matrix.
+    Unlike the asymptotic formula, this counts the noise in an estimated weight matrix. The groups
+    are runs of periods, which allows for volatility that clusters.
     """
-    groups = [min(JACKKNIFE_GROUPS, rows.stop - rows.start) for rows in fits.regimes]
-    jobs = [(regime, g, count) for regime, count in enumerate(groups) for g in range(count)]
-    refits = executor.map(partial(_without_group, fits), jobs, "Computing standard errors")
+    groups = [np.array_split(range(r.start, r.stop), JACKKNIFE_GROUPS) for r in fits.regimes]
+    jobs = [(i, rows) for i, regime in enumerate(groups) for rows in regime if len(rows)]
+    refits = executor.map(partial(_without, fits), jobs, "Computing standard errors")
     blocks = []
-    for regime, count in enumerate(groups):
+    for regime in range(len(groups)):
         mine = [refit for job, refit in zip(jobs, refits, strict=True) if job[0] == regime]
         usable = _usable(mine, "jackknife samples")
-        blocks.append((usable - usable.mean(axis=0)) * np.sqrt((count - 1) / len(usable)))
+        shifts = usable - fits.parameters  # exactly zero for the regimes that cannot move
+        blocks.append((shifts - shifts.mean(axis=0)) * np.sqrt((len(mine) - 1) / len(usable)))
     replicates = min(map(len, blocks))
-    return Spread(fits.parameters, _independent(blocks), drawn=False, replicates=replicates)
+    return Spread(fits.parameters, np.concatenate(blocks), drawn=False, replicates=replicates)
 
 
-def bootstrap_spread(fits: RegimeFits, draws: int, seed: int, executor: Executor) -> Spread:
-    """Refit all regimes on samples drawn from the fitted model, with the dates held fixed."""
+@dataclass(frozen=True)
+class Draws:
+    count: int
+    seed: int
+    kind: Resampling
+    shortest: int | None = None  # if given, each draw finds its own dates, with regimes this long
+
+
+def bootstrap_spread(fits: RegimeFits, draws: Draws, executor: Executor) -> Spread:
+    """Refit all regimes on samples drawn from the fitted model."""
     bootstrap = Bootstrap.of(fits.design, fits.cuts, fits.parameters[..., : fits.design.k])
-    task = partial(_on_draw, fits, bootstrap, seed)
-    usable = _usable(executor.map(task, range(draws), "Bootstrapping the responses"), "draws")
+    task = partial(_on_draw, fits, bootstrap, draws)
+    usable = _usable(executor.map(task, range(draws.count), "Bootstrapping the responses"), "draws")
     return Spread(fits.parameters, usable - fits.parameters, drawn=True, replicates=len(usable))
 
 
-def _without_group(fits: RegimeFits, job: tuple[int, int, int]) -> Floats | None:
-    regime, group, groups = job
-    rows = np.arange(fits.regimes[regime].start, fits.regimes[regime].stop)
-    kept = np.delete(rows, slice(group, None, groups))
+def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:
+    (regime, dropped), design = job, fits.design
+    y, z = np.delete(design.y, dropped, axis=0), np.delete(design.z, dropped, axis=0)
+    cuts = [cut - len(dropped) * (i >= regime) for i, cut in enumerate(fits.cuts)]
+    regimes, parameters = segments(cuts, len(y)), fits.parameters
     try:
-        return fits.refit(regime, fits.design.y[kept], fits.design.z[kept])
-    except FitError:
+        if not fits.estimator.separable:
+            return fits.refit(y, z, regimes)
+        parameters[regime] = fits.refit_one(regime, y[regimes[regime]], z[regimes[regime]])
+    except (FitError, np.linalg.LinAlgError):
         return None
+    return parameters
 
 
-def _on_draw(fits: RegimeFits, bootstrap: Bootstrap, seed: int, number: int) -> Floats | None:
-    sample = bootstrap.draw(generator(seed, Stream.BANDS, number))
+def _on_draw(fits: RegimeFits, bootstrap: Bootstrap, draws: Draws, number: int) -> Floats | None:
+    sample = bootstrap.draw(generator(draws.seed, Stream.BANDS, number), draws.kind)
+    regimes, breaks = fits.regimes, len(fits.cuts)
     try:
-        return np.array(
-            [fits.refit(i, sample.y[rows], sample.z[rows]) for i, rows in enumerate(fits.regimes)]
-        )
-    except FitError:
+        if draws.shortest:
+            partitions = Partitions(QuasiLikelihood(sample.y, sample.z), draws.shortest, breaks)
+            regimes = segments(partitions.best(breaks), sample.length)
+        return fits.refit(sample.y, sample.z, regimes)
+    except (InputError, np.linalg.LinAlgError):
         return None
 
 

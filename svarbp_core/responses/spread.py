@@ -56,6 +56,13 @@ class Spread:
             return bootstrap_quantile(np.abs(self.errors), level)
         return ndtri(0.5 + level / 2) * self.standard_error
 
+    def joint_half_width(self, level: float, axis: int, seed: int) -> Floats:
+        """Of a band that holds all values along an axis at once: the sup-t band."""
+        factor = bootstrap_quantile(self.largest_ratios(axis, seed)[1], level)
+        return np.maximum(
+            np.expand_dims(factor, axis) * self.standard_error, self.half_width(level)
+        )
+
     def largest_ratios(self, axis: int, seed: int) -> tuple[Floats, Floats]:
         """max |estimate| / s.e. along an axis counted from the end, and draws from its null law."""
         scale = np.where(self._varies(axis), self.standard_error, np.inf)

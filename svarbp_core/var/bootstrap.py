@@ -1,8 +1,9 @@
-"""The recursive residual bootstrap that every test and band uses."""
+"""The recursive bootstrap that every test and band uses."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from typing import Literal
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.var.design import Design, segments
 from svarbp_core.var.ols import least_squares
 from svarbp_core.var.recursion import recurse
+
+Resampling = Literal["residual", "block", "wild"]
 
 
 class Stream(IntEnum):
@@ -19,6 +22,9 @@ class Stream(IntEnum):
     PROFILE = 1
     BANDS = 2
     NORMAL_LIMIT = 3
+    CHOW = 4
+    ROTATION = 5
+    TRUST = 6
 
 
 def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:
@@ -34,7 +40,7 @@ class Bootstrap:
     regimes: tuple[slice, ...]
     coefficients: Floats  # (regimes, n, k)
     residuals: Floats  # (T, n), centred within each regime
-    _regime_of_row: Integers
+    regime_of_row: Integers
     _restarts: Booleans
 
     @classmethod
@@ -53,18 +59,39 @@ class Bootstrap:
         contiguous = np.ascontiguousarray(coefficients)
         return cls(design, tuple(regimes), contiguous, residuals, regime_of_row, design.restarts)
 
-    def draw(self, random: np.random.Generator) -> Design:
+    def draw(self, random: np.random.Generator, kind: Resampling = "residual") -> Design:
         """Resample whole residual vectors within each regime, which keeps their co-moments."""
-        rows = [random.integers(r.start, r.stop, r.stop - r.start) for r in self.regimes]
-        return self.path(self.residuals[np.concatenate(rows)])
+        parts = [_RESAMPLERS[kind](self.residuals[rows], random) for rows in self.regimes]
+        return self.path(np.concatenate(parts))
 
     def path(self, errors: Floats) -> Design:
         """The sample that these errors would have produced."""
         design = self.design
         y, z = recurse(
-            design.z, self._restarts, design.lags, self.coefficients, self._regime_of_row, errors
+            design.z, self._restarts, design.lags, self.coefficients, self.regime_of_row, errors
         )
         return replace(design, y=y, z=z)
+
+
+def _single(residuals: Floats, random: np.random.Generator) -> Floats:
+    return residuals.take(random.integers(len(residuals), size=len(residuals)), axis=0)
+
+
+def _blocks(residuals: Floats, random: np.random.Generator) -> Floats:
+    """Moving blocks, centred by position (Brüggemann, Jentsch and Trenkler 2016)."""
+    length = len(residuals)
+    size = max(min(round(5.03 * length**0.25), length // 8), 1)
+    blocks = np.lib.stride_tricks.sliding_window_view(residuals, size, axis=0)
+    chosen = blocks[random.integers(len(blocks), size=-(-length // size))] - blocks.mean(axis=0)
+    return chosen.mT.reshape(-1, residuals.shape[1])[:length]
+
+
+def _wild(residuals: Floats, random: np.random.Generator) -> Floats:
+    """One Gaussian factor for a period's whole vector (Lütkepohl and Strohsal 2025, B.2)."""
+    return residuals * random.standard_normal((len(residuals), 1))
+
+
+_RESAMPLERS = {"residual": _single, "block": _blocks, "wild": _wild}
 
 
 def bootstrap_p_value(statistic: float, draws: Floats) -> float:

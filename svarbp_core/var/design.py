@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import pandas as pd
@@ -92,9 +92,10 @@ class Design:
         """The rows whose lags are not the rows before them: the first, and those after a hole."""
         return np.diff(self.timeline.positions, prepend=-2) != 1
 
-    def rows(self, rows: slice) -> "Design":
+    def rows(self, rows: slice | Booleans) -> "Design":
         time = self.timeline
-        timeline = Timeline(time.index, time.positions[rows], time.labels[rows])
+        labels = time.labels[rows] if isinstance(rows, slice) else compress(time.labels, rows)
+        timeline = Timeline(time.index, time.positions[rows], tuple(labels))
         return replace(self, y=self.y[rows], z=self.z[rows], timeline=timeline)
 
 

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
+from svarbp_core.var import ols_kernel
 from svarbp_core.var.design import Design
 
 
@@ -23,15 +23,17 @@ class LeastSquares:
 
 
 def least_squares(y: Floats, z: Floats) -> LeastSquares:
-    """By QR, which keeps its accuracy for series in levels and in any units."""
-    k = z.shape[1]
-    stacked = np.hstack([z, y])
-    upper = np.asarray(np.linalg.qr(stacked, mode="r"))
-    pivots = np.abs(np.diag(upper))
-    if len(pivots) < stacked.shape[1] or (pivots <= 1e-12 * np.linalg.norm(upper, axis=0)).any():
+    """Keeps its accuracy for series in levels and in any units."""
+    regular, *fit = ols_kernel.solve(np.ascontiguousarray(y), np.ascontiguousarray(z))
+    if not regular:
         raise FitError("the series are constant or collinear there")
-    coefficients = solve_triangular(upper[:k, :k], upper[:k, k:], check_finite=False).T
-    return LeastSquares(coefficients, y - z @ coefficients.T, upper[:k, :k])
+    return LeastSquares(*fit)
+
+
+def lag_sum(coefficients: Floats, lags: int) -> Floats:
+    """A_1 + ... + A_p, over any leading axes."""
+    n = coefficients.shape[-2]
+    return coefficients[..., : n * lags].reshape(*coefficients.shape[:-1], lags, n).sum(axis=-2)
 
 
 def whiten(residuals: Floats) -> Floats:

@@ -1,0 +1,50 @@
+"""Bootstrap p-values under no break, for the tests that decide things."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from svarbp_core.arrays import Floats
+from svarbp_core.errors import FitError
+from svarbp_core.identify.gmm import independent_components
+from svarbp_core.var.bootstrap import Bootstrap, Stream, generator
+from svarbp_core.var.clustering import Clustering
+from svarbp_core.var.design import Design
+from svarbp_core.var.ols import whiten
+
+NullModel = Callable[[np.random.Generator], Design]
+_ENOUGH = 30  # draws beyond the statistic, after which the p-value is known well enough
+
+
+def null_model(design: Design, clustering: bool) -> NullModel:
+    """Draws from the VAR without a break; with `clustering`, volatility comes and goes in them."""
+    bootstrap = Bootstrap.of(design)
+    if not clustering:
+        return bootstrap.draw
+    components = independent_components(whiten(bootstrap.residuals))
+    loadings: Floats = components.T @ bootstrap.residuals / design.length
+    volatility = Clustering.fit(components)
+    return lambda random: bootstrap.path(volatility.draw(random) @ loadings)
+
+
+def sequential_p_values(
+    observed: Floats,
+    simulate: Callable[[np.random.Generator], Floats],
+    draws: int,
+    key: tuple[int, Stream, *tuple[int, ...]],
+) -> Floats:
+    """Exact p-values that stop drawing once they are clearly large (Besag and Clifford 1991).
+
+    `simulate` gives NaN for a draw that cannot be fitted; `key` starts with the seed.
+    """
+    used, beyond = np.zeros(len(observed)), np.zeros(len(observed))
+    for number in range(draws):
+        values = simulate(generator(*key, number))
+        counting = (beyond < _ENOUGH) & ~np.isnan(values)
+        used += counting
+        beyond += counting & (values >= observed)
+        if beyond.min() == _ENOUGH:
+            return beyond / used
+    if used.max() < 0.9 * draws:
+        raise FitError("the VAR fitted there is explosive, so it cannot be simulated")
+    return np.where(beyond == _ENOUGH, beyond / used, (beyond + 1) / (used + 1))
