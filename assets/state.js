@@ -9,7 +9,9 @@
   const set = (id, props) => window.dash_clientside.set_props(id, props);
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   // These settings name variables or shocks, so they lapse when the variables change.
-  const TIED_TO_VARIABLES = ["order", "cumulate", "shock_order", "flip", "shock_names", "hypotheses"];
+  const TIED_TO_VARIABLES = [
+    "order", "cumulate", "shock_order", "flip", "shock_names", "hypotheses", "pattern", "signs",
+  ];
   let controls = new Map(); // id as text → { id, property, value }
 
   function encode(value) {

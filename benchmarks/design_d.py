@@ -38,7 +38,7 @@ def measure(kind, count):
     return replications(kind, count).mean()
 
 
-def main(count=1000):
+def main(count=400):
     shares = ["found", "exactly one", "within 12", "covered"]
 
     def rows(workers):

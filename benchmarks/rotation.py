@@ -22,7 +22,7 @@ def replicate(kind, shocks, seed):
     return {"found": True, "error": error, "covered": str(TRUE_DATE) in dates, "width": len(dates)}
 
 
-def main(count=400):
+def main(count=300):
     def rows(workers):
         for kind, shocks in CELLS:
             table = pd.DataFrame(workers.map(partial(replicate, kind, shocks), range(count), ""))

@@ -98,6 +98,7 @@ class Card:
     fixed: Callable[[Context], Any] | None = None
     width: int = 12  # twelfths of the page
     plain: bool = False  # without a frame
+    optional: bool = False  # hidden while it has nothing to show
 
 
 @dataclass(frozen=True)

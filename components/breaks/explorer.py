@@ -13,6 +13,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from svarbp_core.export.chart import Band, Chart, Line, Mark, Panel, Rule
+from svarbp_core.identify.joint import JointScheme
+from svarbp_core.identify.table import SCHEMES
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.var_tasks import DRAWN_PROFILE, PROFILE, SEARCH, SERIES, SIDES, SPLIT
 
@@ -141,7 +143,8 @@ def _build(context: Context) -> Iterator[Exhibit]:
         ]
         shocks += [("all", "All")] if 1 < len(shocks) <= 4 else []
         chosen = "all" if len(sides["shown"]) > 1 else sides["shown"][0]
-        right.append(tabs("shock", shocks, chosen, "Shock"))
+        tied = issubclass(SCHEMES[context.settings["scheme"]], JointScheme)
+        right.append(tabs("shock", shocks, chosen, "Cholesky shock" if tied else "Shock"))
     yield html.Div(
         [row(*left, explained(_EXPLANATION)), row(*right)],
         className="explorer-bar" + " many" * bool(sides and len(sides["shown"]) > 1),

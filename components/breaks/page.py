@@ -6,10 +6,11 @@ from typing import Any
 from dash import html
 
 from svarbp_core.export.table import PValue, Table
+from svarbp_core.jobs.scheme_tasks import TRANSMISSION
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.var_tasks import DRAWN_PROFILE, PAIR, PROFILE, SEARCH, SERIES
 
-from ..figures.timeline import heat_map
+from ..figures.timeline import heat_map, rotation_profiles
 from ..page import Card, Context, Exhibit, Page
 from ..widgets.controls import button, entry, row, tabs
 from ..widgets.messages import notes, remark
@@ -22,8 +23,23 @@ def _set_breaks(dates: list[str] | None) -> Json:
 
 def _verdict(context: Context) -> Iterator[Exhibit]:
     search = context.result(SEARCH)
-    yield html.H1(search["verdict"], id="verdict")
+    turn = context.find(TRANSMISSION)
+    beside = html.Span(turn["verdict"], id="transmission") if turn and turn["p_value"] else None
+    yield row(html.H1(search["verdict"], id="verdict"), beside)
     yield notes(search, "breaks", "dates", folded=True)
+
+
+def _transmission(context: Context) -> Iterator[Exhibit]:
+    found = context.result(TRANSMISSION)
+    add = None
+    if found["date"]:
+        add = button(
+            f"Add {found['date']}", _set_breaks([*context.result(SEARCH)["breaks"], found["date"]])
+        )
+    yield row(found["verdict"], add)
+    if found["profiles"]:
+        yield rotation_profiles(context.result(SERIES), found)
+    yield notes(found, "transmission")
 
 
 def _dates(context: Context) -> Iterator[Exhibit]:
@@ -144,7 +160,7 @@ BREAKS = Page(
     "Breaks",
     "breaks",
     [
-        Card("verdict", _verdict, needs=(SEARCH,), plain=True),
+        Card("verdict", _verdict, needs=(SEARCH,), wants=(TRANSMISSION,), plain=True),
         Card("dates", _dates, wants=(SEARCH,), plain=True),
         EXPLORER,
         Card(
@@ -184,6 +200,14 @@ BREAKS = Page(
             needs=(SERIES, SEARCH, PAIR),
             views=("picked",),
             width=6,
+        ),
+        Card(
+            "transmission",
+            _transmission,
+            "A change in transmission alone",
+            "Shocks can change their effects and leave the covariance as it was, which the tests "
+            "above cannot see. This sup-LR test extends Lütkepohl and Strohsal (2025).",
+            needs=(SERIES, SEARCH, TRANSMISSION),
         ),
         CURSOR_BANDS,
     ],

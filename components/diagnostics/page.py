@@ -4,10 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from svarbp_core.export.table import Cell, PValue, Table, number_text
+from svarbp_core.jobs.scheme_tasks import COINTEGRATION
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.var_tasks import DIAGNOSTICS
 
 from ..figures.diagnostics import lag_criteria, quantile_plots
+from ..figures.palette import regime_colour
+from ..figures.responses import regime_name
 from ..page import Card, Context, Exhibit, Page
 from ..widgets.controls import button, row, tabs
 from ..widgets.messages import notes, remark, warnings
@@ -118,6 +121,32 @@ def _residuals(context: Context) -> Iterator[Exhibit]:
     )
 
 
+def _cointegration(context: Context) -> Iterator[Exhibit]:
+    found = context.result(COINTEGRATION)
+    if "refusal" in found:
+        yield remark(found["refusal"])
+        return
+    for r, regime in enumerate(found["regimes"]):
+        rows = [
+            [
+                t["rank"],
+                t["trace"],
+                PValue(t["trace_p_value"]),
+                t["largest"],
+                PValue(t["largest_p_value"]),
+            ]
+            for t in regime["tests"]
+        ]
+        title = f"{regime_name(r, regime)}; rank {regime['rank']}"
+        yield Table(
+            title, ["Rank at most", "Trace", "p", "Eigenvalue", "p"], rows, regime_colour(r)
+        )
+    yield remark(
+        "Full rank means stationary series. To fit a VECM, set the rank in the side panel."
+    )
+    yield notes(found, "identification")
+
+
 DIAGNOSTICS_PAGE = Page(
     "Diagnostics",
     "diagnostics",
@@ -153,6 +182,14 @@ DIAGNOSTICS_PAGE = Page(
             "Multivariate tests on the least-squares residuals (Lütkepohl 2005).",
             needs=(DIAGNOSTICS,),
             width=6,
+        ),
+        Card(
+            "cointegration",
+            _cointegration,
+            "Cointegration",
+            "Johansen's tests in each regime; the rank is the first that the trace test does not "
+            "reject (Bacchiocchi and Fanelli 2012, appendix A).",
+            needs=(COINTEGRATION,),
         ),
     ],
 )

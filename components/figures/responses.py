@@ -62,7 +62,9 @@ def banded(
     return [Band(horizons, path(bounds[0], i, j), path(bounds[1], i, j), colour), line]
 
 
-def regime_responses(fit: Json, shocks: Sequence[int], frequency: str | None, bands: Any) -> Chart:
+def regime_responses(
+    fit: Json, shocks: Sequence[int], frequency: str | None, bands: Any, overlay: Json | None
+) -> Chart:
     """`bands` is "all", "none", or the number of the one regime that gets them."""
 
     def marks(i: int, j: int) -> list[Mark]:
@@ -71,6 +73,11 @@ def regime_responses(fit: Json, shocks: Sequence[int], frequency: str | None, ba
             bounds = (regime["irf_lower"], regime["irf_upper"]) if bands in ("all", r + 1) else None
             name = regime_name(r, regime)
             found += banded(regime["irf"], bounds, i, j, regime_colour(r), name=name)
+            if overlay:
+                name = f"{overlay['scheme']}, regime {r + 1}"
+                found += banded(
+                    overlay["irf"][r], None, i, j, regime_colour(r), name=name, dash="dot"
+                )
         return found
 
     return grid("Responses by regime", fit, shocks, frequency, marks)

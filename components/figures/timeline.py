@@ -107,3 +107,13 @@ def heat_map(series: Json, pair: Json, date_set: Json, click: str) -> Chart:
     title = f"Blue pairs are in the {100 * date_set['level']:g}% joint set"
     panel = Panel(title, [heat, optimum], f"break {second}", f"break {first}")
     return Chart("Joint date set", [[panel]], height=380, click=click)
+
+
+def rotation_profiles(series: Json, found: Json) -> Chart:
+    axis = TimeAxis(series)
+    marks: list[Mark] = [axis.line(p["dates"], p["profile"], INK) for p in found["profiles"]]
+    if found["date_set"]:
+        spans = map(axis, found["date_set"]["spans"][0])
+        marks += [Shade(first, last, other_colour(0)) for first, last in spans]
+    title = "LR profile within each regime" + "; the date set is shaded" * bool(found["date_set"])
+    return Chart("Change in transmission alone", [[axis.panel(title, marks)]], 220)

@@ -43,7 +43,7 @@ def card_frame(card: Card, context: Context) -> Component:
             dcc.Store(id=_part("ticket", card.name)),
         ],
         id=f"card-{card.name}",
-        className="plain" if card.plain else "card",
+        className=("plain" if card.plain else "card") + " optional" * card.optional,
         style={"--span": card.width},
     )
 

@@ -55,6 +55,8 @@ def _build(context: Context) -> Iterator[Exhibit]:
     yield remark(scheme.description)
     if "order" in scheme.reads:
         yield fields.several("order", "Order, first to last", variables, placeholder="as above")
+    if "density_df" in scheme.reads:
+        yield fields.number("density_df", "Degrees of freedom of the density", min=1, max=100)
     procedures = {"calibrated": "Calibrated", "published": "As published (over-rejects)"}
     yield fields.select("procedure", "Break search", procedures)
     yield row(
@@ -70,6 +72,9 @@ def _build(context: Context) -> Iterator[Exhibit]:
         fields.switch("seasonal", "Seasonal dummies"),
         fields.several("exogenous", "Exogenous series", names),
     )
+    yield fold(
+        "Slopes and cointegration", *_slope_fields(fields, scheme.usual_slopes, len(variables))
+    )
     yield fold("Date sets", *_date_fields(fields))
     yield fold("Responses and bootstrap", *_response_fields(fields, variables))
 
@@ -82,6 +87,18 @@ def sample_fields(fields: Fields) -> list[Component]:
             className="even",
         ),
         fields.tags("leave_out", "Leave out", placeholder="2020-03..2020-09"),
+    ]
+
+
+def _slope_fields(fields: Fields, usual: str, n: int) -> list[Component]:
+    slopes = {"separate": "Separate in each regime", "common": "Common to all regimes"}
+    return [
+        fields.select("slopes", "Slopes", slopes, placeholder=slopes[usual], clearable=True),
+        fields.switch("own_lags", "Lags from the regime's own periods"),
+        fields.select(
+            "rank", "Cointegration rank", range(n), placeholder="VAR in levels", clearable=True
+        ),
+        fields.switch("restricted_constant", "Constant inside the relations"),
     ]
 
 
@@ -103,6 +120,13 @@ def _response_fields(fields: Fields, variables: list[str]) -> list[Component]:
         ),
         fields.several("cumulate", "Cumulate the responses of", variables),
         fields.select("band_level", "Band coverage", percentages(0.68, 0.9, 0.95)),
+        fields.switch("simultaneous", "Simultaneous bands"),
+        fields.select(
+            "bootstrap",
+            "Bootstrap",
+            {"residual": "Residual", "block": "Moving block", "wild": "Wild"},
+        ),
+        fields.switch("date_uncertainty", "Bands allow for uncertain dates"),
         fields.select("variance", "Delta-method variance", variances),
         fields.select("ordering", "Order of the shocks", orderings),
         row(

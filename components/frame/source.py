@@ -22,7 +22,18 @@ from ..widgets.messages import problem
 # Settings that name series, dates or shocks of the data that they were made for.
 _TIED_TO_DATA = (
     *("columns", "exogenous", "order", "cumulate", "shock_order", "flip", "shock_names"),
-    *("breaks", "hypotheses", "start", "end", "leave_out", "steps", "convert_to"),
+    *(
+        "breaks",
+        "hypotheses",
+        "pattern",
+        "signs",
+        "rank",
+        "start",
+        "end",
+        "leave_out",
+        "steps",
+        "convert_to",
+    ),
     *("aggregate_by_series", "undated_start", "undated_frequency", "gaps", "duplicates"),
 )
 

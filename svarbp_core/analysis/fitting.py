@@ -12,7 +12,6 @@ from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.identify.regimes import RegimeFits, fit_each_regime
 from svarbp_core.responses.sampling import (
-    Draws,
     asymptotic_spread,
     bootstrap_spread,
     jackknife_spread,
@@ -70,8 +69,7 @@ def _bootstrapped(model: Model, fits: RegimeFits, executor: Executor, notes: lis
     settings, shortest = model.specification, None
     if settings.date_uncertainty and fits.cuts:
         shortest = min(model.shortest, *np.diff([0, *fits.cuts, fits.design.length]).tolist())
-    plan = Draws(settings.draws, settings.seed, settings.bootstrap, shortest)
-    spread = bootstrap_spread(fits, plan, executor)
+    spread = bootstrap_spread(fits, model.draws, shortest, executor)
     if failed := settings.draws - len(spread.errors):
         notes.append(f"{failed} of {settings.draws} draws could not be fitted and were set aside.")
     if (len(spread.errors) + 1) * (1 - settings.band_level) < 1 - 1e-9:

@@ -20,6 +20,7 @@ from svarbp_core.responses.spread import Spread
 from svarbp_core.series.choices import counted, listed
 from svarbp_core.series.periods import frequency_of
 from svarbp_core.series.prepare import Data, prepare
+from svarbp_core.var.bootstrap import Draws
 from svarbp_core.var.design import Design, build_design, segments
 from svarbp_core.var.ols import information_criteria
 from svarbp_core.var.rank import require_full_rank
@@ -35,6 +36,11 @@ class Model:
     design: Design
     scheme: Scheme
     notes: tuple[Note, ...]
+
+    @property
+    def draws(self) -> Draws:
+        settings = self.specification
+        return Draws(settings.draws, settings.seed, settings.bootstrap)
 
     @property
     def needed(self) -> int:

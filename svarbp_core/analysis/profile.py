@@ -21,6 +21,7 @@ from svarbp_core.breaks.profile import (
 )
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
+from svarbp_core.identify.joint import JointScheme
 from svarbp_core.identify.regimes import reference_impact
 from svarbp_core.var.bootstrap import bootstrap_p_value, bootstrap_quantile
 
@@ -31,8 +32,8 @@ _OVERSIZED = Note(
 )
 _UNTIED = Note(
     "profile",
-    "Along the profile each side of a date is an unrestricted VAR in levels, and a scheme that "
-    "ties the regimes together gives way to the Cholesky factor.",
+    "Along the profile each side of a date is fitted on its own, so this scheme, which ties the "
+    "regimes together, gives way to the Cholesky factor there.",
 )
 
 
@@ -105,7 +106,7 @@ def profile_of(model: Model, executor: Executor) -> WaldProfile:
     dates = tuple(design.timeline.dates(profile.cuts))
     overidentified = not np.isnan(profile.criterion).all()
     notes = [*model.notes, *range_notes, *_failure_notes(model, profile)]
-    if not model.estimator().separable or settings.rank is not None:
+    if isinstance(model.scheme, JointScheme):
         notes.append(_UNTIED)
     result = WaldProfile(
         dates=dates,
@@ -142,9 +143,7 @@ def _asymptotic_tests(model: Model, statistics: Floats) -> tuple[ProfileTest, ..
 
 def _with_bootstrap(result: WaldProfile, model: Model, executor: Executor) -> WaldProfile:
     settings = model.specification
-    drawn = bootstrap_statistics(
-        model.design, model.scheme, model.shortest, settings.draws, settings.seed, executor
-    )
+    drawn = bootstrap_statistics(model.design, model.scheme, model.shortest, model.draws, executor)
     drawn = drawn[~np.isnan(drawn[:, 0, 0])].reshape(-1, len(BLOCKS) * len(FUNCTIONALS))
     notes = list(result.notes)
     if failed := settings.draws - len(drawn):

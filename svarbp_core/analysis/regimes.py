@@ -172,8 +172,7 @@ def regimes_of(model: Model, dates: Sequence[str], executor: Executor) -> Regime
         parse_restrictions(text, model.design, model.shock_labels()[1])
     fitted, chow = fit_at(model, dates, executor), []
     if cuts := fitted.fits.cuts:
-        design, kind = fitted.fits.design, settings.bootstrap
-        chow = chow_tests(design, cuts, settings.draws, settings.seed, kind, executor)
+        chow = chow_tests(fitted.fits.design, cuts, model.draws, executor)
     return call(executor, "Computing responses", partial(_describe, model, fitted, tuple(chow)))
 
 

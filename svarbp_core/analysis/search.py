@@ -87,20 +87,25 @@ class BreakSearch(Result):
 
 
 def search_breaks(model: Model, executor: Executor) -> BreakSearch:
-    settings, design = model.specification, model.design
+    settings = model.specification
     if settings.breaks != "auto":
         search = Search(model.given_cuts(settings.breaks), (), capped=False)
         procedure = "given"
     elif settings.procedure == "published":
-        model.search_range()
-        search = published_search(
-            design, model.scheme, settings.trim, settings.level, settings.max_breaks, executor
-        )
+        search = published_breaks(model, executor)
         procedure = "published"
     else:
         search = call(executor, "Testing for breaks", partial(calibrated_breaks, model))
         procedure = "calibrated"
     return call(executor, "Finding the date sets", partial(_describe, model, search, procedure))
+
+
+def published_breaks(model: Model, executor: Executor) -> Search:
+    settings = model.specification
+    model.search_range()
+    return published_search(
+        model.design, model.scheme, settings.trim, settings.level, settings.max_breaks, executor
+    )
 
 
 def calibrated_breaks(model: Model) -> Search:

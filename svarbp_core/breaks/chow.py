@@ -10,7 +10,7 @@ from scipy.special import chdtrc
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
-from svarbp_core.var.bootstrap import Bootstrap, Resampling, Stream, bootstrap_p_value, generator
+from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, bootstrap_p_value, generator
 from svarbp_core.var.common_slopes import iterated_gls, second_moments
 from svarbp_core.var.design import Design, segments
 from svarbp_core.var.ols import least_squares
@@ -28,16 +28,15 @@ class ChowTest:
 
 
 def chow_tests(
-    design: Design, cuts: Sequence[int], draws: int, seed: int, kind: Resampling, executor: Executor
+    design: Design, cuts: Sequence[int], draws: Draws, executor: Executor
 ) -> list[ChowTest]:
     """For all parameters; and for the covariance alone, given common slopes."""
     regimes, n = segments(cuts, design.length), design.n
     statistics = call(executor, "Chow tests", partial(_statistics, design, regimes))
-    # The wild bootstrap keeps each period's variance, and so would keep a break in it.
-    task = partial(
-        _on_draw, Bootstrap.of(design), regimes, seed, "residual" if kind == "wild" else kind
+    task = partial(_on_draw, Bootstrap.of(design), regimes, draws)
+    drawn = np.reshape(
+        executor.map(task, range(draws.count), "Bootstrapping the Chow tests"), (-1, 2)
     )
-    drawn = np.reshape(executor.map(task, range(draws), "Bootstrapping the Chow tests"), (-1, 2))
     covariances = n * (n + 1) // 2
     nulls = {
         "All parameters are constant": len(cuts) * (n * design.k + covariances),
@@ -46,7 +45,7 @@ def chow_tests(
     tests = []
     for (null, df), statistic, values in zip(nulls.items(), statistics, drawn.T, strict=True):
         usable = values[~np.isnan(values)]
-        enough = draws and len(usable) > 0.75 * draws and not np.isnan(statistic)
+        enough = len(usable) > 0.75 * draws.count and not np.isnan(statistic)
         p_value = bootstrap_p_value(statistic, usable) if enough else None
         tests.append(ChowTest(null, float(statistic), df, float(chdtrc(df, statistic)), p_value))
     return tests
@@ -71,7 +70,6 @@ def _statistics(design: Design, regimes: Sequence[slice]) -> Floats:
     return found
 
 
-def _on_draw(
-    bootstrap: Bootstrap, regimes: Sequence[slice], seed: int, kind: Resampling, number: int
-) -> Floats:
-    return _statistics(bootstrap.draw(generator(seed, Stream.CHOW, number), kind), regimes)
+def _on_draw(bootstrap: Bootstrap, regimes: Sequence[slice], draws: Draws, number: int) -> Floats:
+    random = generator(draws.seed, Stream.CHOW, number)
+    return _statistics(bootstrap.draw(random, draws.under_no_break), regimes)

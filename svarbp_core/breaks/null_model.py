@@ -1,6 +1,7 @@
 """Bootstrap p-values under no break, for the tests that decide things."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,15 +17,19 @@ NullModel = Callable[[np.random.Generator], Design]
 _ENOUGH = 30  # draws beyond the statistic, after which the p-value is known well enough
 
 
-def null_model(design: Design, clustering: bool) -> NullModel:
-    """Draws from the VAR without a break; with `clustering`, volatility comes and goes in them."""
+def null_model(design: Design, clustering: bool, shocks: Floats | None = None) -> NullModel:
+    """Draws from the VAR without a break; with `clustering`, volatility comes and goes in them.
+
+    `shocks`, of unit variance, replace the residuals' own independent components.
+    """
     bootstrap = Bootstrap.of(design)
-    if not clustering:
-        return bootstrap.draw
     components = independent_components(whiten(bootstrap.residuals))
     loadings: Floats = components.T @ bootstrap.residuals / design.length
-    volatility = Clustering.fit(components)
-    return lambda random: bootstrap.path(volatility.draw(random) @ loadings)
+    source = components if shocks is None else shocks
+    if clustering:
+        volatility = Clustering.fit(source)
+        return lambda random: bootstrap.path(volatility.draw(random) @ loadings)
+    return replace(bootstrap, residuals=source @ loadings).draw
 
 
 def sequential_p_values(

@@ -10,7 +10,7 @@ from svarbp_core.breaks.limits import ProfileLaw, exp_statistic
 from svarbp_core.errors import FitError
 from svarbp_core.execution import IN_PROCESS, Executor
 from svarbp_core.identify.scheme import Scheme
-from svarbp_core.var.bootstrap import Bootstrap, Stream, generator
+from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, generator
 from svarbp_core.var.design import Design
 from svarbp_core.var.hypotheses import wald_statistic
 
@@ -107,15 +107,15 @@ def _fit_cuts(
 
 
 def bootstrap_statistics(
-    design: Design, scheme: Scheme, shortest: int, draws: int, seed: int, executor: Executor
+    design: Design, scheme: Scheme, shortest: int, draws: Draws, executor: Executor
 ) -> Floats:
     """[draw, BLOCKS, FUNCTIONALS] in samples drawn under no break."""
-    task = partial(_draw_statistics, Bootstrap.of(design), scheme, shortest, seed)
-    return np.array(executor.map(task, range(draws), "Bootstrapping the Wald profile"))
+    task = partial(_draw_statistics, Bootstrap.of(design), scheme, shortest, draws)
+    return np.array(executor.map(task, range(draws.count), "Bootstrapping the Wald profile"))
 
 
 def _draw_statistics(
-    bootstrap: Bootstrap, scheme: Scheme, shortest: int, seed: int, number: int
+    bootstrap: Bootstrap, scheme: Scheme, shortest: int, draws: Draws, number: int
 ) -> Floats:
-    sample = bootstrap.draw(generator(seed, Stream.PROFILE, number))
+    sample = bootstrap.draw(generator(draws.seed, Stream.PROFILE, number), draws.under_no_break)
     return compute_profile(sample, scheme, shortest).statistics()

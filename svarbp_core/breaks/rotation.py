@@ -13,6 +13,7 @@ from svarbp_core.breaks.date_sets import JointSet, likelihood_set
 from svarbp_core.breaks.null_model import null_model, sequential_p_values
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.errors import FitError
+from svarbp_core.identify.matching import match_columns
 from svarbp_core.identify.pml import pml_rotation
 from svarbp_core.identify.pml_kernel import best_rotation
 from svarbp_core.var.bootstrap import Stream
@@ -20,7 +21,8 @@ from svarbp_core.var.design import Design
 from svarbp_core.var.ols import least_squares, whiten
 
 _DF = 4.0
-_KNOTS = 7
+_SCALE = np.sqrt(_DF / (_DF - 2))  # gives the residuals the variance of that density
+_KNOTS = 4
 
 
 class RotationCost:
@@ -31,13 +33,14 @@ class RotationCost:
     """
 
     def __init__(self, design: Design, shortest: int) -> None:
-        self._white = np.ascontiguousarray(whiten(least_squares(design.y, design.z).residuals).T)
+        self._white = _SCALE * whiten(least_squares(design.y, design.z).residuals).T.copy()
         self.length, self._shortest = design.length, shortest
         self._whole = pml_rotation(self._white, _DF)
-        self._sums = self._cumulated(self._whole[None])
+        self._rotations = self._whole[None]
+        self._sums = self._cumulated(self._rotations)
         self._add(np.linspace(shortest, self.length - shortest, _KNOTS).astype(int))
         for _ in range(2):
-            self._add(np.array([shortest + np.argmax(self.profile())]))
+            self._add(np.array([self._best()[0]]))
 
     def profile(self) -> Floats:
         """The LR statistic at each cut from `shortest` to T − `shortest`."""
@@ -51,14 +54,29 @@ class RotationCost:
         return (self._sums[:, -1:] - self._sums).min(axis=0)
 
     def date_set(self) -> JointSet:
-        partitions = Partitions(self, self._shortest, 1)
-        cuts, sums, n = partitions.best(1), self._sums, len(self._white)
-        sides = np.argmin(sums[:, cuts[0]]), np.argmin(sums[:, -1] - sums[:, cuts[0]])
-        return likelihood_set(partitions, cuts, [np.diff(sums[i]) for i in sides], n * (n - 1) // 2)
+        # So few parameters flatter the fit too little to need an allowance.
+        cut, sides = self._best()
+        losses = [np.diff(self._sums[side]) for side in sides]
+        return likelihood_set(Partitions(self, self._shortest, 1), (cut,), losses, parameters=0)
+
+    def shocks(self) -> Floats:
+        """Each side under its own rotation. A null model drawn from the residuals themselves
+        would mix two rotations if there is a break, and lose power by looking less identified."""
+        cut, (before, after) = self._best()
+        first, second = self._rotations[before], self._rotations[after]
+        second = match_columns(second.T, first.T).apply(second.T).T
+        return np.hstack([first @ self._white[:, :cut], second @ self._white[:, cut:]]).T / _SCALE
+
+    def _best(self) -> tuple[int, tuple[int, int]]:
+        """The best cut, and which of the rotations suit its two sides."""
+        cut = self._shortest + int(np.argmax(self.profile()))
+        before = self._sums[:, cut]
+        return cut, (int(np.argmin(before)), int(np.argmin(self._sums[:, -1] - before)))
 
     def _add(self, cuts: Integers) -> None:
         parts = [side for cut in cuts for side in (self._white[:, :cut], self._white[:, cut:])]
         rotations = [best_rotation(part.copy(), self._whole, _DF, 1e-3)[1] for part in parts]
+        self._rotations = np.vstack([self._rotations, rotations])
         self._sums = np.vstack([self._sums, self._cumulated(np.array(rotations))])
 
     def _cumulated(self, rotations: Floats) -> Floats:
@@ -78,7 +96,8 @@ class RotationTest:
         """The profile in these rows, and the bootstrap p-value of its maximum."""
         part = self.design.rows(rows)
         shortest = max(int(self.trim * part.length), 5 * part.n)
-        cost, draw = RotationCost(part, shortest), null_model(part, self.clustering)
+        cost = RotationCost(part, shortest)
+        draw = null_model(part, self.clustering, cost.shocks())
 
         def simulate(random: np.random.Generator) -> Floats:
             try:

@@ -28,8 +28,9 @@ class Restrictions(JointScheme):
         structure = LinearStructure(pattern)
         likelihood = Likelihood(structure, moments, lengths)
         found = likelihood.best_of([structure.nearest(b) for b in _factors(moments)])
+        found = [(_signed(structure, point), height) for point, height in found]
         found.sort(key=lambda optimum: _preference(structure.impacts(optimum[0])), reverse=True)
-        point, height = _signed(structure, found[0][0]), found[0][1]
+        point, height = found[0]
         if loose := structure.loose(point, 1e-5):
             raise FitError(
                 f"the rank condition fails at the estimate: these data do not pin down "

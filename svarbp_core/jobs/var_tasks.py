@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -19,33 +20,43 @@ from svarbp_core.analysis.specification import Specification
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor, call
+from svarbp_core.identify.cholesky import Cholesky
+from svarbp_core.identify.joint import JointScheme
 from svarbp_core.jobs.task import Frames, Json, Task, checked_fields
 from svarbp_core.series.periods import axis_values, frequency_of, period_labels
 from svarbp_core.series.preparation import Preparation
 
-_MODEL = {*Preparation.model_fields, "lags", "max_lags", "trend", "seasonal", "exogenous"}
-_SCHEME = _MODEL | {"scheme", "order", "ordering"}
+MODEL = {*Preparation.model_fields, "lags", "max_lags", "trend", "seasonal", "exogenous"}
+_SCHEME = MODEL | {"scheme", "order", "ordering", "signs", "density_df"}
+REGIMES = _SCHEME | {"pattern", "slopes", "own_lags", "rank", "restricted_constant"}
 _LABELS = {"shock_order", "flip", "shock_names"}
 _SHAPE = _LABELS | {"horizon", "cumulate", "shock_size"}
-_BANDS = _SHAPE | {"band_level", "variance", "seed"}
+BANDS = _SHAPE | {"band_level", "simultaneous", "variance", "seed"}
 _SETS = {"trim", "set_level", "error_variance"}
 _SEARCH = _SETS | {"breaks", "procedure", "level", "max_breaks", "clustering", "seed"}
 _HEAT_MAP_SIDE = 160
 
 
-def _settings(names: Collection[str], *views: str) -> Callable[[Mapping[str, Any]], Json | None]:
-    """Inputs made of these settings and view entries. Without draws a bootstrap has no inputs."""
+Inputs = Callable[[Mapping[str, Any]], Json | None]
 
-    def inputs(state: Mapping[str, Any]) -> Json | None:
+
+def settings_inputs(names: Collection[str], *views: str) -> Inputs:
+    """Inputs made of these settings and view entries."""
+
+    def inputs(state: Mapping[str, Any]) -> Json:
         settings = checked_fields(Specification, state["settings"], names)
-        if "draws" in names and not settings.get("draws"):
-            return None
         return {"settings": settings, **{name: state["view"].get(name) for name in views}}
 
     return inputs
 
 
-def _model(frames: Frames, inputs: Json) -> Model:
+def _drawn(names: set[str]) -> Inputs:
+    """For a bootstrap, which has nothing to do without draws."""
+    inputs = settings_inputs(names | {"draws", "seed", "bootstrap"})
+    return lambda state: inputs(state) if str(state["settings"]["draws"]) != "0" else None
+
+
+def model_of(frames: Frames, inputs: Json) -> Model:
     return build_model(frames, Specification.checked(**inputs["settings"]))
 
 
@@ -60,30 +71,30 @@ def series_result(frame: pd.DataFrame) -> Json:
 
 
 def _series(frames: Frames, inputs: Json, _: Executor) -> Json:
-    model = _model(frames, inputs)
+    model = model_of(frames, inputs)
     facts = {"variables": model.design.variables, "lags": model.design.lags, "notes": model.notes}
     return series_result(model.frame) | plain(facts)
 
 
 def _search(frames: Frames, inputs: Json, executor: Executor) -> Json:
-    return search_breaks(_model(frames, inputs), executor).to_dict()
+    return search_breaks(model_of(frames, inputs), executor).to_dict()
 
 
 def _profile(frames: Frames, inputs: Json, executor: Executor) -> Json:
-    profile = profile_of(_model(frames, inputs), executor)
+    profile = profile_of(model_of(frames, inputs), executor)
     return profile.to_dict() | {"sides": _packed(profile._sides, "<f8")}
 
 
 def _fit(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    return regimes_of(_model(frames, inputs), search["breaks"], executor).to_dict()
+    return regimes_of(model_of(frames, inputs), search["breaks"], executor).to_dict()
 
 
 def _diagnostics(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    return diagnostics_of(_model(frames, inputs), search["breaks"], executor).to_dict()
+    return diagnostics_of(model_of(frames, inputs), search["breaks"], executor).to_dict()
 
 
 def _sides(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> Json:
-    work = partial(_side_responses, _model(frames, inputs), profile["sides"], inputs["shock"])
+    work = partial(_side_responses, model_of(frames, inputs), profile["sides"], inputs["shock"])
     return call(executor, "Computing responses at each date", work)
 
 
@@ -108,11 +119,13 @@ def _side_responses(model: Model, sides: str, shock: Any) -> Json:
 
 def _split(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> Json:
     """Bands for the two sides of the cursor. A date without them is no fault of the analysis."""
-    date = inputs["cursor"]
+    date, model = inputs["cursor"], model_of(frames, inputs)
+    if isinstance(model.scheme, JointScheme):  # as along the profile
+        model = replace(model, scheme=Cholesky())
     try:
         if date not in profile["dates"]:
             raise InputError("The cursor is not on a candidate date.")
-        regimes = regimes_of(_model(frames, inputs), [date], executor).regimes
+        regimes = regimes_of(model, [date], executor).regimes
     except InputError:
         return {"date": None}
     return {"date": date, "bands": plain([[r.irf_lower, r.irf_upper] for r in regimes])}
@@ -125,7 +138,7 @@ def _pair(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Jso
     pairs = [[i, j] for i in range(1, count) for j in range(i + 1, count + 1)]
     pair = inputs["pair"] if inputs["pair"] in pairs else pairs[0]
     equation = inputs["set_of"] if inputs["set_of"] in search["equation_sets"] else None
-    work = partial(_heat_map, _model(frames, inputs), search["breaks"], equation, pair)
+    work = partial(_heat_map, model_of(frames, inputs), search["breaks"], equation, pair)
     return call(executor, "Mapping the joint date set", work) | {"pair": pair, "pairs": pairs}
 
 
@@ -147,16 +160,18 @@ def warm_up() -> None:
     """Touch every kernel, which compiles it or loads it from disk."""
     data = pd.DataFrame(np.random.default_rng(0).laplace(size=(70, 2)))
     analyze(data, lags=1, trim=0.45, horizon=1)
-    analyze(data, lags=1, scheme="cholesky", trim=0.45, horizon=1, breaks=[22, 46])
+    analyze(data, lags=1, scheme="pml", trim=0.45, horizon=1, breaks=[22, 46])
 
 
-SERIES = Task("series", _settings(_SCHEME), _series)
-SEARCH = Task("search", _settings(_SCHEME | _SEARCH), _search)
-PROFILE = Task("profile", _settings(_SCHEME | {"trim", "level"}), _profile)
-DRAWN_PROFILE = Task("profile", _settings(_SCHEME | {"trim", "level", "draws", "seed"}), _profile)
-SIDES = Task("sides", _settings(_SCHEME | _SHAPE, "shock"), _sides, (PROFILE,))
-SPLIT = Task("split", _settings(_SCHEME | _BANDS, "cursor"), _split, (PROFILE,))
-PAIR = Task("pair", _settings(_SCHEME | _SETS, "pair", "set_of"), _pair, (SEARCH,))
-FIT = Task("fit", _settings(_SCHEME | _BANDS | {"hypotheses"}), _fit, (SEARCH,))
-DRAWN_FIT = Task("fit", _settings(_SCHEME | _BANDS | {"hypotheses", "draws"}), _fit, (SEARCH,))
-DIAGNOSTICS = Task("diagnostics", _settings(_SCHEME | _LABELS), _diagnostics, (SEARCH,))
+_FIT = REGIMES | BANDS | {"hypotheses"}
+
+SERIES = Task("series", settings_inputs(_SCHEME), _series)
+SEARCH = Task("search", settings_inputs(_SCHEME | _SEARCH), _search)
+PROFILE = Task("profile", settings_inputs(_SCHEME | {"trim", "level"}), _profile)
+DRAWN_PROFILE = Task("profile", _drawn(_SCHEME | {"trim", "level"}), _profile)
+SIDES = Task("sides", settings_inputs(_SCHEME | _SHAPE, "shock"), _sides, (PROFILE,))
+SPLIT = Task("split", settings_inputs(_SCHEME | BANDS, "cursor"), _split, (PROFILE,))
+PAIR = Task("pair", settings_inputs(_SCHEME | _SETS, "pair", "set_of"), _pair, (SEARCH,))
+FIT = Task("fit", settings_inputs(_FIT), _fit, (SEARCH,))
+DRAWN_FIT = Task("fit", _drawn(_FIT | {"date_uncertainty", "trim"}), _fit, (SEARCH,))
+DIAGNOSTICS = Task("diagnostics", settings_inputs(_SCHEME | _LABELS), _diagnostics, (SEARCH,))

@@ -1,6 +1,5 @@
 """Three ways to the spread of the regimes' parameters."""
 
-from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from svarbp_core.execution import Executor
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
 from svarbp_core.responses.spread import Spread
-from svarbp_core.var.bootstrap import Bootstrap, Resampling, Stream, generator
+from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, generator
 from svarbp_core.var.design import segments
 
 _MOST_FAILURES = 0.25
@@ -51,18 +50,15 @@ def jackknife_spread(fits: RegimeFits, executor: Executor) -> Spread:
     return Spread(fits.parameters, np.concatenate(blocks), drawn=False, replicates=replicates)
 
 
-@dataclass(frozen=True)
-class Draws:
-    count: int
-    seed: int
-    kind: Resampling
-    shortest: int | None = None  # if given, each draw finds its own dates, with regimes this long
+def bootstrap_spread(
+    fits: RegimeFits, draws: Draws, redate: int | None, executor: Executor
+) -> Spread:
+    """Refit all regimes on samples drawn from the fitted model.
 
-
-def bootstrap_spread(fits: RegimeFits, draws: Draws, executor: Executor) -> Spread:
-    """Refit all regimes on samples drawn from the fitted model."""
+    With `redate`, each draw finds its own dates, keeping regimes of at least that length.
+    """
     bootstrap = Bootstrap.of(fits.design, fits.cuts, fits.parameters[..., : fits.design.k])
-    task = partial(_on_draw, fits, bootstrap, draws)
+    task = partial(_on_draw, fits, bootstrap, draws, redate)
     usable = _usable(executor.map(task, range(draws.count), "Bootstrapping the responses"), "draws")
     return Spread(fits.parameters, usable - fits.parameters, drawn=True, replicates=len(usable))
 
@@ -81,12 +77,14 @@ def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:
     return parameters
 
 
-def _on_draw(fits: RegimeFits, bootstrap: Bootstrap, draws: Draws, number: int) -> Floats | None:
+def _on_draw(
+    fits: RegimeFits, bootstrap: Bootstrap, draws: Draws, redate: int | None, number: int
+) -> Floats | None:
     sample = bootstrap.draw(generator(draws.seed, Stream.BANDS, number), draws.kind)
     regimes, breaks = fits.regimes, len(fits.cuts)
     try:
-        if draws.shortest:
-            partitions = Partitions(QuasiLikelihood(sample.y, sample.z), draws.shortest, breaks)
+        if redate:
+            partitions = Partitions(QuasiLikelihood(sample.y, sample.z), redate, breaks)
             regimes = segments(partitions.best(breaks), sample.length)
         return fits.refit(sample.y, sample.z, regimes)
     except (InputError, np.linalg.LinAlgError):

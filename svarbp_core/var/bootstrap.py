@@ -33,6 +33,18 @@ def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:
 
 
 @dataclass(frozen=True)
+class Draws:
+    count: int
+    seed: int
+    kind: Resampling
+
+    @property
+    def under_no_break(self) -> Resampling:
+        """The wild bootstrap keeps each period's variance, and so would keep a break in it."""
+        return "residual" if self.kind == "wild" else self.kind
+
+
+@dataclass(frozen=True)
 class Bootstrap:
     """A fitted VAR, with or without breaks, from which to draw new samples."""
 

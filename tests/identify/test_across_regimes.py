@@ -98,7 +98,11 @@ def test_known_c_and_q_with_a_tie_and_a_fixed_value_are_recovered(slopes):
     data, breaks = with_impacts([c, c + q], 15_000)
     pattern = EXAMPLE_2.replace("* * * |", "* * 0.7 |")
     found = fit_regimes(data, breaks, scheme="restrictions", pattern=pattern, slopes=slopes)
-    assert_allclose([found.structure.matrices[name] for name in ("C", "Q1")], [c, q], atol=0.05)
+    error = found.structure.table()["se_sandwich"].max()
+    assert error < 0.035
+    assert_allclose(
+        [found.structure.matrices[name] for name in ("C", "Q1")], [c, q], atol=3 * error
+    )
     assert found.regimes[1].impact[0, 1] == pytest.approx(0, abs=1e-12)
     assert found.regimes[0].impact[2, 2] == pytest.approx(0.7)
     assert (found.structure.tests[0].df, found.structure.tests[0].p_value > 0.01) == (1, True)

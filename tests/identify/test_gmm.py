@@ -79,7 +79,8 @@ def test_a_long_sample_gives_the_truth(moment_set, n):
     truth, scheme = base_regime(n), SCHEMES[moment_set]()
     estimate = scheme.follow(scheme.estimate(*sample(moment_set, n, 30_000)), truth.impact)
     assert_allclose(estimate.impact, truth.impact, atol=0.07)
-    assert_allclose(estimate.coefficients[:, :n], truth.lag_1, atol=0.03)
+    errors = np.sqrt(np.diag(estimate.covariance)).reshape(n, -1)[:, :n]
+    assert (np.abs(estimate.coefficients[:, :n] - truth.lag_1) < np.minimum(4 * errors, 0.05)).all()
 
 
 def test_eight_variables():

@@ -17,8 +17,8 @@ def test_responses_equal_powers_of_the_companion_matrix():
     plain = plain @ parameters[:, 7:]
     assert_allclose(Responses(3, 7)(parameters), plain, atol=1e-14)
     found = Responses(3, 7, cumulate=(1,), unit_impact=True)(parameters)
-    assert_allclose(found[:, 0], plain[:, 0] / np.diag(plain[0]))
-    assert_allclose(found[:, 1], plain[:, 1].cumsum(axis=0) / np.diag(plain[0]))
+    assert_allclose(found[:, 0], plain[:, 0] / np.abs(np.diag(plain[0])))
+    assert_allclose(found[:, 1], plain[:, 1].cumsum(axis=0) / np.abs(np.diag(plain[0])))
 
 
 @pytest.mark.parametrize("variance", ["asymptotic", "jackknife"])

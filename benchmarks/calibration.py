@@ -1,0 +1,193 @@
+"""Do the defaults keep their promises? `python -m benchmarks.calibration [replications] [table]`
+
+Design D at T = 300 is the base, and each row changes one thing. Tables: size, power, number,
+bands, published; by default all of them.
+"""
+
+import sys
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.common import print_table, share
+from benchmarks.designs import base_regime, simulate
+from svarbp_core import InputError, Workers, fit_regimes
+from svarbp_core.analysis.model import build_model
+from svarbp_core.analysis.search import calibrated_breaks, date_set_of, published_breaks
+from svarbp_core.analysis.specification import Specification
+from svarbp_core.execution import IN_PROCESS
+from svarbp_core.identify.matching import match_columns
+
+BASE = {"length": 300, "n": 3, "shocks": "t", "root": None}
+DESIGNS = {
+    "base": {},
+    "T = 150": {"length": 150},
+    "T = 800": {"length": 800},
+    "n = 2": {"n": 2},
+    "n = 4": {"n": 4},
+    "skewed": {"shocks": "skewed"},
+    "common volatility": {"shocks": "common volatility"},
+    "GARCH": {"shocks": "garch"},
+    "Gaussian": {"shocks": "gaussian"},
+    "root 0.98": {"root": 0.98},
+    "outlier of 20 s.d.": {"shocks": "outlier"},
+}
+HORIZON = 12
+
+
+def sample(design, kind, breaks, seed):
+    """One break comes after 40% of the sample; several are evenly spaced and alternate."""
+    settings = BASE | DESIGNS[design]
+    first, length = base_regime(settings["n"], settings["root"]), settings["length"]
+    shares = [0.4] if breaks == 1 else np.arange(1, breaks + 1) / (breaks + 1)
+    dates = [int(length * part) for part in shares]
+    regimes = [first.changed(kind) if i % 2 else first for i in range(breaks + 1)]
+    return simulate(seed, regimes, dates, length, settings["shocks"]), dates, first
+
+
+def search(design, kind, breaks, procedure, seed):
+    data, dates, _ = sample(design, kind, breaks, seed)
+    most = 1 if procedure == "published" and not breaks else 5  # one is enough to be wrong
+    model = build_model(data, Specification(seed=seed, max_breaks=most))
+    found = (
+        published_breaks(model, IN_PROCESS)
+        if procedure == "published"
+        else calibrated_breaks(model)
+    )
+    row = {"any": bool(found.cuts), "right": len(found.cuts) == breaks}
+    if breaks and found.cuts:
+        errors = np.array(model.design.timeline.dates(found.cuts), dtype=int)[:, None] - dates
+        row["error"] = np.abs(errors).min(axis=0).mean()
+    if breaks and row["right"] and procedure == "calibrated":
+        date_set = date_set_of(model, found.cuts)
+        row["covered"] = date_set.test(dates).p_value > 0.05
+        row["width"] = np.mean([len(inside) for inside in date_set.dates])
+    return row
+
+
+def bands(design, scheme, settings, seed):
+    """Two regimes with the same parameters, split in the middle."""
+    data, _, truth = sample(design, None, 0, seed)
+    try:
+        fit = fit_regimes(
+            data, [len(data) // 2], scheme=scheme, horizon=HORIZON, seed=seed, **settings
+        )
+    except InputError:
+        return {}
+    wanted, covered = truth.responses(HORIZON), []
+    if scheme == "cholesky":
+        factor = np.linalg.cholesky(truth.impact @ truth.impact.T)
+        wanted = wanted @ np.linalg.solve(truth.impact, factor)
+    for regime in fit.regimes:
+        change = match_columns(regime.impact, wanted[0])
+        if scheme == "cholesky":
+            error, width = regime.irf - wanted, regime.irf_upper - regime.irf
+        else:
+            error, width = (
+                change.apply(regime.irf) - wanted,
+                change.apply(regime.irf_upper - regime.irf),
+            )
+        covered.append(np.where(width == 0, np.nan, np.abs(error) <= np.abs(width)))
+    by_horizon = np.nanmean(covered, axis=(0, 2, 3))
+    return {
+        "early": by_horizon[:3].mean(),
+        "late": by_horizon[3:].mean(),
+        "rejected": fit.comparisons[0].tests[0].p_value <= 0.05,
+        "warned": any(note.topic in ("identification", "responses") for note in fit.notes),
+    }
+
+
+def median(values):
+    return "–" if values.isna().all() else f"{values.median():.0f}"
+
+
+def size_table(run):
+    rows = ([name, share(run(search, name, None, 0, "calibrated")["any"])] for name in DESIGNS)
+    print_table(["Design", "False breaks, %"], rows)
+
+
+def dating(table):
+    return [
+        share(table["right"]),
+        median(table["error"]),
+        share(table["covered"]),
+        median(table["width"]),
+    ]
+
+
+DATING = ["Right number, %", "Median error", "Covered, %", "Median width"]
+
+
+def power_table(run):
+    def rows():
+        for kind in ("slopes", "impact"):
+            for name in DESIGNS:
+                table = run(search, name, kind, 1, "calibrated")
+                yield [kind, name, share(table["any"]), *dating(table)]
+
+    print_table(["Break", "Design", "Found, %", *DATING], rows())
+
+
+def number_table(run):
+    cells = [(name, breaks) for name in ("base", "T = 800") for breaks in (2, 3)]
+    rows = ([b, name, *dating(run(search, name, "impact", b, "calibrated"))] for name, b in cells)
+    print_table(["Impact breaks", "Design", *DATING], rows)
+
+
+def bands_table(run):
+    cells = [(name, "reflection", {}) for name in DESIGNS]
+    cells += [(name, "cholesky", {}) for name in ("base", "GARCH", "root 0.98")]
+    cells += [
+        ("base", "reflection", {"variance": "asymptotic"}),
+        ("base", "reflection", {"draws": 99}),
+    ]
+
+    def rows():
+        for name, scheme, settings in cells:
+            table = run(bands, name, scheme, settings)
+            method = ", ".join([scheme, *(f"{key}={value}" for key, value in settings.items())])
+            yield [
+                name,
+                method,
+                *(share(table[c]) for c in ("early", "late", "rejected", "warned")),
+            ]
+
+    columns = ["Covered, h ≤ 2, %", "Covered, h 3–12, %", "Equality rejected, %", "Warned, %"]
+    print_table(["Design", "Method", *columns], rows())
+
+
+def published_table(run):
+    cells = [("T = 150", 0), ("base", 0), ("T = 800", 0), ("base", 1), ("base", 2), ("base", 3)]
+
+    def rows():
+        for name, breaks in cells:
+            table = run(search, name, "impact", breaks, "published")
+            yield [breaks, name, share(table["any"]), *dating(table)[:2]]
+
+    print_table(["Impact breaks", "Design", "Found, %", *DATING[:2]], rows())
+
+
+TABLES = {
+    "size": size_table,
+    "bands": bands_table,
+    "power": power_table,
+    "number": number_table,
+    "published": published_table,
+}
+MEASURES = ["any", "right", "error", "covered", "width", "early", "late", "rejected", "warned"]
+
+
+def main(count="300", *names):
+    with Workers() as workers:
+
+        def run(measure, *cell):
+            rows = workers.map(partial(measure, *cell), range(int(count)), "")
+            return pd.DataFrame(rows, columns=MEASURES).astype(float)
+
+        for name in names or TABLES:
+            TABLES[name](run)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

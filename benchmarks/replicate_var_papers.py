@@ -1,0 +1,186 @@
+"""Our figures beside the published ones: `python -m benchmarks.replicate_var_papers [part]`.
+
+Parts: liu, fanelli, oil, simulations; by default all of them.
+"""
+
+import sys
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+import svarbp_core as svarbp
+from benchmarks.common import print_table, share, shared_file
+from svarbp_core.analysis.result import p_text
+
+OIL = {"lags": 24, "own_lags": True, "signs": "- + +; - + -; + + +"}
+
+
+def read(name):
+    return svarbp.read_series(shared_file("data", f"{name}.csv"))
+
+
+def numbers(values, digits=3):
+    return ", ".join(f"{value:.{digits}f}" for value in np.ravel(values))
+
+
+def liu():
+    data, dates = read("us_monthly"), ["1981-03", "2008-11"]
+    published = ["2.470, 0.235, 0.988", "2.710, 0.153, 0.278", "2.695, 0.783, 0.186"]
+    fit, lags = svarbp.fit_regimes(data, dates), svarbp.select_lags(data).idxmin()
+    after = svarbp.wald_profile(data.loc["1981-02":]).criterion_date
+
+    def found(**settings):
+        return ", ".join(svarbp.find_breaks(data, **settings).breaks)
+
+    rows = [
+        ["Lags by AIC; by BIC", "5; 2", f"{lags['aic']}; {lags['bic']}"],
+        *(
+            [
+                f"Diagonal of B, {regime.first} to {regime.last}",
+                theirs,
+                numbers(np.diag(regime.impact)),
+            ]
+            for regime, theirs in zip(fit.regimes, published, strict=True)
+        ),
+        ["Moment set chosen", "reflection", svarbp.diagnose(data, dates).suggested],
+        ["Minimum of (22), whole sample", "not stated", svarbp.wald_profile(data).criterion_date],
+        ["Minimum of (22) after 1981-03", "2008-11", after],
+        ["Breaks, as published", ", ".join(dates), found(procedure="published")],
+        ["Breaks, calibrated", "–", found()],
+        ["Breaks, calibrated, clustering off", "–", found(clustering=False)],
+    ]
+    print_table(["", "Liu (2024)", "SVAR-BP"], rows)
+
+
+def fanelli():
+    data = read("us_quarterly") / [1, 4, 4]
+    fit = partial(svarbp.fit_regimes, data, lags=6, horizon=0)
+
+    def deviations(breaks):
+        regimes = fit(breaks, scheme="cholesky").regimes
+        return [numbers(np.linalg.norm(regime.impact, axis=1)) for regime in regimes]
+
+    ours = deviations([]) + deviations(["1979Q2"])
+    theirs = {
+        "whole": "0.762, 0.273, 0.191",
+        "before": "0.989, 0.314, 0.152",
+        "after": "0.562, 0.204, 0.194",
+    }
+    rows = [
+        [f"Error s.d., {span}", theirs[span], mine] for span, mine in zip(theirs, ours, strict=True)
+    ]
+    chow = fit(["1979Q2"], scheme="cholesky").chow_tests[0]
+    rows.append([f"Chow LR, {chow.df} df", "183.68", f"{chow.statistic:.2f}"])
+    models = {
+        "M1": ("0.883, 0.281, 0.130", "0.514, 0.187, 0.159", None),
+        "M2": ("0.883, 0.281, 0.130", "0.514, 0.187, 0.160", "1.44"),
+        "M3": ("0.703, 0.233, 0.130", "0.703, 0.233, 0.160", "48.66"),
+        "M4": ("0.876, 0.255, 0.105", "0.502, 0.147, 0.155", None),
+    }
+    for name, (*diagonals, ratio) in models.items():
+        found = fit(["1979Q2"], scheme="restrictions", pattern=name)
+        for label, theirs, regime in zip(("C", "C + Q"), diagonals, found.regimes, strict=True):
+            rows.append([f"{name}: diagonal of {label}", theirs, numbers(np.diag(regime.impact))])
+        if ratio:
+            test = found.structure.tests[0]
+            rows.append([f"{name}: LR, {test.df} df", ratio, f"{test.statistic:.2f}"])
+        for optimum in found.structure.other_optima:
+            both = "; ".join(numbers(np.diag(matrix)) for matrix in optimum)
+            rows.append([f"{name}: equally likely, both diagonals", "–", both])
+    print_table(["", "Bacchiocchi and Fanelli (2012)", "SVAR-BP"], rows)
+
+
+def oil():
+    data = read("oil_market")
+    published = {
+        "cholesky": ["23.90, 4.62, 4.75", "8.84, 3.34, 6.22"],
+        "pml": ["-13.91, 2.98, 0.54", "-7.76, 2.64, 4.14"],
+    }
+    rows = [
+        [f"Diagonal, {scheme}, to {regime.last}", theirs, numbers(np.diag(regime.impact), 2)]
+        for scheme, both in published.items()
+        for regime, theirs in zip(
+            svarbp.fit_regimes(data, ["1990-09"], scheme=scheme, **OIL).regimes, both, strict=True
+        )
+    ]
+    print_table(["", "Lütkepohl and Strohsal (2025)", "SVAR-BP"], rows)
+    theirs = [
+        ["47.4", "2.27", "2562", "144"],
+        ["16.4", "0.53", "1289", "20.8"],
+        ["16.6", "0.51", "3334", "7.28"],
+        ["17.5", "0.51", "718", "13.3"],
+        ["20.2", "0.57", "3678", "12.7"],
+    ]
+    window = svarbp.compare_transmission(data, ["1990-09"], draws=2000, **OIL)
+    rows = [
+        [
+            row.breaks[0],
+            *(
+                f"{t.statistic:.2f}, p {p_text(t.p_value)} ({p})"
+                for t, p in zip(row.tests, line, strict=True)
+            ),
+        ]
+        for row, line in zip(window.rows, theirs, strict=True)
+    ]
+    print_table(
+        ["Break after", "(8)", "(10) supply", "(10) aggregate demand", "(10) oil demand"], rows
+    )
+
+
+# Tables 7 and 8 of the paper: variables, the first regime's Gaussian s.d. and t degrees, and b12
+# under the alternative; then the published size and power at 5% for T = 200, 400, 1000, 2000.
+TABLES = {
+    1: (2, 8, 4, -5.2, [13.1, 10.8, 6.2, 4.6], [64.6, 75.1, 93.9, 99.7]),
+    2: (3, 8, 4, -5.2, [10.3, 7.6, 6.3, 6.3], [96.0, 99.5, 100, 100]),
+    3: (2, 4, 3, -2.6, [8.8, 7.6, 6.9, 5.6], [83.8, 92.7, 99.2, 100]),
+    4: (3, 4, 3, -2.6, [12.3, 10.1, 7.7, 7.1], [91.0, 97.0, 100, 100]),
+}
+
+
+def rejects(table, length, changed, seed):
+    n, deviation, df, b12 = TABLES[table][:4]
+    random, before = (
+        np.random.default_rng(seed),
+        np.array([[1, -1.7, -0.9], [2, 1, -3.5], [1.5, -1.3, 1]])[:n, :n],
+    )
+    after = before.copy()
+    if changed:
+        after[0, 1], after[1, 0] = b12, 3
+    halves = [
+        np.column_stack(
+            [s * random.standard_normal(length // 2), random.standard_t(d, (length // 2, n - 1))]
+        )
+        @ b.T
+        for s, d, b in ((deviation, df, before), (8, 4, after))
+    ]
+    data = pd.DataFrame(np.vstack(halves))
+    found = svarbp.compare_transmission(data, [length // 2], lags=0, window=0, draws=100, seed=seed)
+    if table <= 2:
+        return found.rows[0].tests[0].p_value <= 0.05
+    impact = (
+        svarbp.fit_regimes(data, [length // 2], 0, "pml", horizon=0, variance="asymptotic")
+        .regimes[0]
+        .impact
+    )
+    gaussian = np.argmax(np.abs(np.linalg.solve(before, impact)[0]))
+    return found.rows[0].tests[1 + gaussian].p_value <= 0.05
+
+
+def simulations(count=300):
+    def rows(workers):
+        for table, (*_, sizes, powers) in TABLES.items():
+            for length, size, power in zip((200, 400, 1000, 2000), sizes, powers, strict=True):
+                ours = [
+                    workers.map(partial(rejects, table, length, changed), range(count), "")
+                    for changed in (False, True)
+                ]
+                yield [table, length, size, share(ours[0]), power, share(ours[1])]
+
+    with svarbp.Workers() as workers:
+        print_table(["Table", "T", "Size, theirs", "ours", "Power, theirs", "ours"], rows(workers))
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("liu", "fanelli", "oil", "simulations"):
+        {"liu": liu, "fanelli": fanelli, "oil": oil, "simulations": simulations}[part]()

@@ -1,0 +1,136 @@
+"""The cards on what changed: counterfactuals, decompositions and tests across regimes."""
+
+from collections.abc import Iterator
+
+from svarbp_core.export.chart import Mark
+from svarbp_core.export.table import Cell, PValue, Table
+from svarbp_core.identify.table import SCHEMES
+from svarbp_core.jobs.scheme_tasks import WINDOW
+from svarbp_core.jobs.var_tasks import DRAWN_FIT, FIT, SERIES
+
+from ..figures.decompositions import historical_decomposition, variance_decomposition
+from ..figures.palette import INK, regime_colour
+from ..figures.responses import banded, grid
+from ..page import Card, Context, Exhibit
+from ..widgets.controls import button, row, tabs
+from ..widgets.messages import remark
+from .estimates import fit_card, fit_of, shock_choice
+
+_PARTS = {"slopes": "slopes", "impact": "relative impacts", "variances": "shock sizes"}
+
+
+def _counterfactual(context: Context) -> Iterator[Exhibit]:
+    fit, swaps = fit_of(context), {}
+    for c in fit["comparisons"]:
+        swaps[f"{c['earlier']} {c['later']}"] = c["counterfactuals"]
+        swaps[f"{c['later']} {c['earlier']}"] = c["reverse_counterfactuals"]
+    if not swaps:
+        return
+    pair, part = context.choice("swap", list(swaps)), context.choice("swapped", list(_PARTS))
+    regime, donor = map(int, pair.split())
+    yield row(
+        tabs("swap", [(key, key.replace(" ", " ← ")) for key in swaps], pair, "Regime ← donor"),
+        tabs("swapped", list(_PARTS.items()), part, "Swap the"),
+    )
+    name = f"Regime {regime} with the {_PARTS[part]} of regime {donor}"
+
+    def marks(i: int, j: int) -> list[Mark]:
+        actual = [
+            banded(
+                fit["regimes"][r - 1]["irf"], None, i, j, regime_colour(r - 1), name=f"Regime {r}"
+            )
+            for r in (regime, donor)
+        ]
+        return [
+            *actual[0],
+            *actual[1],
+            *banded(swaps[pair][part], None, i, j, INK, name=name, dash="dash"),
+        ]
+
+    yield grid(name, fit, shock_choice(context, fit)[0], context.result(SERIES)["frequency"], marks)
+
+
+def _variances(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    if len(fit["shocks"]) > 1:
+        yield variance_decomposition(fit, context.result(SERIES)["frequency"])
+
+
+def _history(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    name = context.choice("history_of", fit["variables"])
+    yield tabs("history_of", [(variable, variable) for variable in fit["variables"]], name)
+    yield historical_decomposition(fit, context.result(SERIES), fit["variables"].index(name))
+
+
+def _constancy(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    if not fit["breaks"]:
+        return
+    chow = [
+        [
+            t["null"],
+            t["statistic"],
+            t["df"],
+            PValue(t["p_bootstrap"]),
+            PValue(t["p_asymptotic"], -1),
+        ]
+        for t in fit["chow_tests"]
+    ]
+    yield Table("Chow LR tests", ["Null", "LR", "df", "p, bootstrap", "p, asymptotic"], chow)
+    if not SCHEMES[fit["scheme"]].statistical:
+        return
+    rows = [
+        [t["null"], t["name"], t["statistic"], t["df"], PValue(t["p_value"])]
+        for t in fit["transmission_tests"]
+    ]
+    yield Table("Constant transmission", ["Null", "Test", "Wald", "df", "p"], rows)
+    window = context.find(WINDOW)
+    if not context.view.get("window"):
+        yield row(button("Repeat at the two dates on either side", {"view": {"window": True}}))
+    elif window and window["rows"]:
+        lines: list[list[Cell]] = [
+            [", ".join(line["breaks"]), *(PValue(test["p_value"]) for test in line["tests"])]
+            for line in window["rows"]
+        ]
+        columns = ["Breaks after", "(8)", *(f"(10) {name}" for name in window["shocks"])]
+        yield Table("p-values at neighbouring dates", columns, lines)
+        yield remark(f"With {window['variance']} variances.")
+
+
+CARDS = (
+    Card(
+        "constancy",
+        _constancy,
+        "Tests across all regimes",
+        "Chow tests as in Bacchiocchi and Fanelli (2012), and tests (8) and (10) of Lütkepohl and "
+        "Strohsal (2025). They take the dates as known, so estimated dates favour rejection.",
+        needs=(FIT,),
+        wants=(DRAWN_FIT, WINDOW),
+        views=("window",),
+        optional=True,
+    ),
+    fit_card(
+        "counterfactual",
+        _counterfactual,
+        "Which part changed the responses",
+        "If the dashed line lies on the donor's, the part that was swapped explains the change.",
+        views=("shocks", "swap", "swapped"),
+        optional=True,
+    ),
+    fit_card(
+        "variances",
+        _variances,
+        "Variance decomposition",
+        "Each shock's share of the forecast-error variance up to each horizon (Lütkepohl 2005).",
+        optional=True,
+    ),
+    fit_card(
+        "history",
+        _history,
+        "Historical decomposition",
+        "What each shock has added to the series; its effect runs on through a break under the new "
+        "slopes.",
+        views=("history_of",),
+    ),
+)

@@ -1,0 +1,229 @@
+"""The cards with each regime's estimates: responses, impact matrices, slopes, and their tests."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any
+
+from dash import html
+
+from svarbp_core.export.table import Cell, Estimated, PValue, Table
+from svarbp_core.identify.table import SCHEMES
+from svarbp_core.jobs.scheme_tasks import OVERLAY
+from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.var_tasks import DRAWN_FIT, FIT, SERIES
+
+from ..figures.palette import regime_colour
+from ..figures.responses import regime_name, regime_responses, response_differences
+from ..page import DEFAULTS, Card, Context, Exhibit
+from ..widgets.controls import Fields, button, entry, row, tabs
+from ..widgets.messages import notes, remark, warnings
+
+_OVERLAY_LABEL: dict[str, Any] = {"aria-label": "Overlay another scheme"}
+
+
+def fit_of(context: Context) -> Json:
+    return context.result(DRAWN_FIT, FIT)
+
+
+def shock_choice(context: Context, fit: Json) -> tuple[list[int], Any]:
+    """The shocks in view, and the tabs that choose them."""
+    n = len(fit["shocks"])
+    options: list[tuple[Any, str]] = [("all", "All")] if 1 < n <= 5 else []
+    options += [(j, name.removesuffix(" shock")) for j, name in enumerate(fit["shocks"])]
+    chosen = context.choice("shocks", [value for value, _ in options])
+    return list(range(n)) if chosen == "all" else [chosen], tabs("shocks", options, chosen, "Shock")
+
+
+def _source(fit: Json) -> str:
+    if fit["bands"] == "bootstrap":
+        return f"{fit['draws']} bootstrap draws"
+    return f"the delta method with the {fit['bands']} variance"
+
+
+def _matrices(fit: Json, name: str, columns: list[str]) -> Iterator[Table]:
+    for r, regime in enumerate(fit["regimes"]):
+        lines = zip(fit["variables"], regime[name], regime[f"{name}_se"], strict=True)
+        rows: list[list[Cell]] = [
+            [variable, *map(Estimated, values, errors)] for variable, values, errors in lines
+        ]
+        yield Table(regime_name(r, regime), ["", *columns], rows, regime_colour(r))
+
+
+def _impact(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    yield from _matrices(fit, "impact", [name.removesuffix(" shock") for name in fit["shocks"]])
+    if fit["regimes"][0]["degrees_of_freedom"]:
+        tails = [
+            [f"Regime {r + 1}", *g["degrees_of_freedom"]] for r, g in enumerate(fit["regimes"])
+        ]
+        yield Table("Degrees of freedom", ["", *fit["shocks"]], tails)
+    yield remark(f"Columns are shocks. Standard errors, from {_source(fit)}, in parentheses.")
+    yield notes(fit, "identification")
+
+
+def _labels(context: Context) -> Iterator[Exhibit]:
+    settings, variables = context.settings, context.result(SERIES)["variables"]
+    names = settings["shock_names"] or [f"{name} shock" for name in variables]
+    order, flipped = settings["shock_order"] or list(range(1, len(names) + 1)), settings["flip"]
+    reset = {"settings": dict.fromkeys(("shock_names", "shock_order", "flip"))}
+    items = []
+    for place, number in enumerate(order if len(order) == len(names) else ()):
+        name, earlier = names[number - 1], [*order]
+        earlier.insert(max(place - 1, 0), earlier.pop(place))
+        flip = {"settings": {"flip": sorted(set(flipped) ^ {number})}}
+        pressed = {"aria-pressed": str(number in flipped).lower()}
+        controls = [
+            button(
+                "←",
+                {"settings": {"shock_order": earlier}},
+                "icon",
+                f"Move {name} earlier",
+                disabled=place == 0,
+            ),
+            entry(f"Name of shock {number}", "rename", [names, number - 1], name, w=170),
+            button("±", flip, "icon", f"Reverse the sign of {name}", **pressed),
+        ]
+        items.append(html.Span(controls, className="chip", key=f"{number} {name}"))
+    changed = any(settings[name] for name in reset["settings"])
+    caption = html.Span("Rename, reorder or flip the shocks", className="caption")
+    yield row(caption, *items, button("Reset", reset, "quiet") if changed else None)
+
+
+def _responses(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    shocks, shock_tabs = shock_choice(context, fit)
+    numbers = range(1, len(fit["regimes"]) + 1) if len(fit["regimes"]) > 1 else ()
+    options = [("all", "All"), *((r, f"Regime {r}") for r in numbers), ("none", "None")]
+    bands = context.choice("bands", [value for value, _ in options])
+    others = {name: f"Overlay: {s.title}" for name, s in SCHEMES.items() if name != fit["scheme"]}
+    picker = Fields(context, "view", {"overlay": "none"}).select(
+        "overlay", "", {"none": "Overlay another scheme"} | others, w=250, **_OVERLAY_LABEL
+    )
+    yield row(shock_tabs, tabs("bands", options, bands, "Bands"), picker)
+    overlay = context.find(OVERLAY) or {}
+    frequency, other = context.result(SERIES)["frequency"], overlay if "irf" in overlay else None
+    yield regime_responses(fit, shocks, frequency, bands, other)
+    doubts = [n["text"] for n in overlay.get("notes", ()) if n["topic"] == "identification"]
+    yield warnings(f"Overlay: {text}" for text in (overlay.get("refusal"), *doubts) if text)
+    size = "a unit impact" if context.settings["shock_size"] == "unit" else "one standard deviation"
+    summed = context.settings["cumulate"]
+    kind = "simultaneous" if context.settings["simultaneous"] else "pointwise"
+    yield remark(
+        f"Shocks of {size}, responses in the units of each series"
+        + (f", cumulated for {', '.join(summed)}" if summed and summed is not True else "")
+        + f". {100 * fit['band_level']:g}% {kind} bands from {_source(fit)}."
+    )
+    yield notes(fit, "responses")
+
+
+def _differences(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    if not fit["comparisons"]:
+        yield remark("There is one regime, so nothing to compare. Add a break on the Breaks page.")
+        return
+    pairs = [[c["earlier"], c["later"]] for c in fit["comparisons"]]
+    pair = context.choice("regimes", pairs)
+    options = [(both, f"{both[1]} less {both[0]}") for both in pairs]
+    yield tabs("regimes", options, pair, "Regimes") or remark("Regime 2 less regime 1.")
+    comparison, frequency = (
+        fit["comparisons"][pairs.index(pair)],
+        context.result(SERIES)["frequency"],
+    )
+    yield response_differences(fit, comparison, shock_choice(context, fit)[0], frequency)
+    tests = [test["name"].capitalize() for test in comparison["tests"]]
+    rows: list[list[Cell]] = [
+        [
+            f"{c['earlier']} and {c['later']}",
+            *(PValue(test["p_value"]) for test in c["tests"]),
+            *map(PValue, c["shock_p_values"]),
+        ]
+        for c in fit["comparisons"]
+    ]
+    columns = ["Regimes", *tests, *(f"Responses to {name}" for name in fit["shocks"])]
+    yield Table("p-values of equality", columns, rows)
+
+
+def _restrictions(context: Context) -> Iterator[Exhibit]:
+    fit = context.find(DRAWN_FIT, FIT)
+    yield Fields(context, "settings", DEFAULTS).tags(
+        "hypotheses",
+        "Restrictions to test in each regime",
+        placeholder="B[1,2] = 0; B[1,3] = 0",
+        description="B[variable, shock] is an impact, A1[equation, variable] a first lag, "
+        "c[equation] a constant; by name or number. Join restrictions with semicolons.",
+        splitChars=[],
+    )
+    rows = [
+        [
+            f"Regime {r + 1}",
+            test["null"],
+            test["name"],
+            test["statistic"],
+            test["df"],
+            PValue(test["p_value"]),
+        ]
+        for r, regime in enumerate(fit["regimes"] if fit else ())
+        for test in (regime["j_test"], *regime["hypotheses"])
+        if test
+    ]
+    if rows:
+        yield Table("Tests within regimes", ["", "Null", "Test", "Statistic", "df", "p"], rows)
+
+
+def _slopes(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    for table in _matrices(fit, "coefficients", fit["regressors"]):
+        columns = list(zip(table.columns, *table.rows, strict=True))
+        yield Table(table.title, [str(name) for name in columns[0]], columns[1:], table.colour)
+    for r, regime in enumerate(fit["regimes"]):
+        if (model := regime["error_correction"]) and (rank := len(model["loadings"][0])):
+            names, loadings = (
+                [*fit["variables"], "constant or trend"],
+                [*model["loadings"], [None] * rank],
+            )
+            rows = [[n, *v, *a] for n, v, a in zip(names, model["vectors"], loadings, strict=False)]
+            heads = [f"{letter}{i + 1}" for letter in "βα" for i in range(rank)]
+            yield Table(f"Cointegration in regime {r + 1}", ["", *heads], rows, regime_colour(r))
+
+
+def fit_card(
+    name: str,
+    build: Callable[[Context], Iterable[Exhibit]],
+    title: str,
+    explanation: str,
+    **more: Any,
+) -> Card:
+    return Card(name, build, title, explanation, needs=(SERIES, FIT), wants=(DRAWN_FIT,), **more)
+
+
+LABELS = Card("labels", _labels, needs=(SERIES,), plain=True)
+RESPONSES = Card(
+    "responses",
+    _responses,
+    "Responses by regime",
+    "How each variable moves after each shock, had that regime lasted (Liu 2024, 4.2).",
+    needs=(SERIES, FIT),
+    wants=(DRAWN_FIT, OVERLAY),
+    views=("shocks", "bands", "overlay"),
+)
+IMPACT = fit_card(
+    "impact",
+    _impact,
+    "Impact matrices",
+    "The immediate effect of a shock of one standard deviation on each variable.",
+)
+DIFFERENCES = fit_card(
+    "differences",
+    _differences,
+    "Differences between regimes",
+    "Each p-value tests equal responses at all horizons together, by the largest t-ratio "
+    "(Liu 2024, 4.3); the break dates are taken as known.",
+    views=("shocks", "regimes"),
+)
+HYPOTHESES = Card(
+    "restrictions",
+    _restrictions,
+    "Tests within a regime",
+    "Wald tests of your restrictions (Liu 2024, 4.1), and Hansen's J test of the moments.",
+    wants=(FIT, DRAWN_FIT),
+)
+SLOPES = fit_card("slopes", _slopes, "Slopes", "Each column is one equation of the VAR.")
