@@ -20,7 +20,8 @@
   class Explorer {
     /* `onMove` gets the date each time the user moves the cursor. */
     constructor(root, onMove) {
-      Object.assign(this, { root, onMove, place: 0, bands: null, scene: null });
+      Object.assign(this, { root, onMove, place: 0, bands: null, banded: false, scene: null });
+      this.style = (figure) => structuredClone(figure); // may also change it, as for larger type
       const left = element("div", "side", root);
       const right = element("div", "side", root);
       this.readout = element("div", "readout", left);
@@ -57,20 +58,18 @@
       await this.draw();
     }
 
-    /* `style` may return a changed copy of a figure's layout, as for larger type. */
-    async draw(style = this.style) {
-      this.style = style;
-      const { timeline, responses, config } = this.scene;
-      const layout = (figure) => (style ?? ((same) => same))(structuredClone(figure.layout));
-      const fixed = { ...config, responsive: false };
-      const shown = layout(timeline);
-      this.margin = shown.margin;
-      await Plotly.react(this.timeline, timeline.data, shown, fixed);
-      if (!responses) return Plotly.purge(this.responses);
+    async draw() {
+      const scene = this.scene;
+      const config = { ...scene.config, responsive: false };
+      const timeline = this.style(scene.timeline);
+      this.margin = timeline.layout.margin;
+      if (scene.dates) this.label();
+      Plotly.react(this.timeline, timeline.data, timeline.layout, config);
+      if (!scene.responses) return Plotly.purge(this.responses);
+      const { data, layout } = this.style(scene.responses);
       const heights = this.heights();
-      const data = responses.data.map((trace, i) => ({ ...trace, ...heights[i] }));
-      await Plotly.react(this.responses, data, layout(responses), fixed);
-      this.label();
+      this.root.classList.toggle("many", scene.shown.length > 1);
+      await Plotly.react(this.responses, data.map((trace, i) => ({ ...trace, ...heights[i] })), layout, config);
     }
 
     resize() {
@@ -120,18 +119,22 @@
       if (this.responses.data) this.redraw();
     }
 
+    /* While no bands are on screen, only the lines need drawing. */
     redraw() {
-      const data = this.heights();
-      const frame = { data, traces: data.map((_, i) => i) };
+      const wasBanded = this.banded;
+      const heights = this.heights();
+      const traces = [...heights.keys()].filter((i) => wasBanded || this.banded || i % TRACES >= 4);
+      const frame = { data: traces.map((i) => heights[i]), traces };
       return Plotly.animate(this.responses, frame, AT_ONCE).catch(() => {}); // overtaken by the next
     }
 
-    /* The y values of every trace at the cursor. Without bands, they collapse onto the lines. */
+    /* The y values of every trace at the cursor. Without bands, their edges lie flat at zero. */
     heights() {
       const { responses, shown } = this.scene;
       const panels = responses.data.length / TRACES;
       const length = responses.data[0].x.length;
-      const known = this.bands?.date === this.date && this.bands.bands[0][0].length === length;
+      const flat = Array(length).fill(0);
+      this.banded = this.bands?.date === this.date && this.bands.bands[0][0].length === length;
       const traces = [];
       for (let panel = 0; panel < panels; panel++) {
         const [variable, shock] = [Math.floor(panel / shown.length), shown[panel % shown.length]];
@@ -139,8 +142,8 @@
           const first = ((this.place * 2 + side) * panels + panel) * length;
           return Array.from(this.curves.subarray(first, first + length), (y) => (y === y ? y : null));
         });
-        const edges = lines.flatMap((line, side) =>
-          known ? this.bands.bands[side].map((edge) => edge.map((m) => m[variable]?.[shock])) : [line, line],
+        const edges = [0, 1].flatMap((side) =>
+          this.banded ? this.bands.bands[side].map((edge) => edge.map((m) => m[variable]?.[shock])) : [flat, flat],
         );
         traces.push(...[...edges, ...lines].map((y) => ({ y })));
       }

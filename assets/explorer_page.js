@@ -1,47 +1,111 @@
-/* Ties the explorer to the dashboard's state. */
+/* Ties the explorer and the presenter view to the dashboard's state. */
 (function () {
   "use strict";
   const svarbp = (window.svarbp = window.svarbp || {});
   const actions = (svarbp.actions = svarbp.actions || {});
   const receivers = (svarbp.receivers = svarbp.receivers || {});
   const REST = 300; // milliseconds without a move, after which the date is stored and bands follow
+  const BOOKMARKED = ["cursor", "shock", "block", "set_of"];
   let timer = null;
+  let scene = null;
   let bands = null;
 
-  const current = () => (svarbp.explorer?.root.isConnected ? svarbp.explorer : null);
-  const settings = () => JSON.stringify(svarbp.state.analysis);
+  const view = () => svarbp.state.view;
+  const seminar = (name) => svarbp.state.analysis.seminar?.[name] ?? [];
+  const model = () => JSON.stringify([svarbp.state.analysis.sources, svarbp.state.analysis.settings]);
+  const current = () => svarbp.presenter?.explorer ?? (svarbp.explorer?.root.isConnected ? svarbp.explorer : null);
 
-  function store(date) {
+  function moved(cursor) {
     clearTimeout(timer);
     timer = setTimeout(() => {
       timer = null;
-      svarbp.patch({ view: { cursor: date } });
+      svarbp.patch({ view: { cursor } });
     }, REST);
   }
 
-  receivers.scene = async function (scene) {
+  async function draw(date) {
+    const explorer = current();
+    if (!explorer || !scene) return;
+    explorer.bands = bands?.model === model() ? bands : null;
+    await (svarbp.presenter ?? explorer).show(scene, date);
+    if (explorer.date && explorer.date !== view().cursor && !timer) moved(explorer.date);
+  }
+
+  /* Opens or closes the presenter to match the state. Returns whether it must be drawn. */
+  function matchPresenter() {
+    const wanted = Boolean(view().present && document.getElementById("explorer"));
+    if (wanted === Boolean(svarbp.presenter)) {
+      return wanted && svarbp.presenter.root.classList.contains("dark") !== Boolean(view().dark);
+    }
+    if (wanted) {
+      const root = document.body.appendChild(Object.assign(document.createElement("div"), { id: "presenter" }));
+      svarbp.presenter = new svarbp.Presenter(root, {
+        view,
+        moved,
+        change: (entries) => svarbp.patch({ view: entries }),
+        bookmarks: () => seminar("bookmarks"),
+        leave: () => svarbp.patch({ view: { present: null } }),
+      });
+    } else {
+      svarbp.presenter.playing = false;
+      svarbp.presenter.root.querySelectorAll(".plot").forEach((plot) => Plotly.purge(plot));
+      svarbp.presenter.root.remove();
+      svarbp.presenter = null;
+    }
+    return true;
+  }
+
+  const wantedDate = () => (timer && current()?.date) || view().cursor;
+
+  receivers.scene = function (latest) {
     const root = document.getElementById("explorer");
     if (!root) return;
-    if (svarbp.explorer?.root !== root) svarbp.explorer = new svarbp.Explorer(root, store);
-    const explorer = svarbp.explorer;
-    explorer.bands = bands?.settings === settings() ? bands : null;
-    await explorer.show(scene, timer ? explorer.date : svarbp.state.view.cursor);
-    if (explorer.date && explorer.date !== svarbp.state.view.cursor) store(explorer.date);
-    document.dispatchEvent(new CustomEvent("svarbp:scene"));
+    const date = wantedDate();
+    if (svarbp.explorer?.root !== root) svarbp.explorer = new svarbp.Explorer(root, moved);
+    scene = latest;
+    matchPresenter();
+    draw(date);
   };
 
   receivers.bands = function (result) {
-    bands = { ...result, settings: settings() };
+    bands = { ...result, model: model() };
     current()?.showBands(bands);
   };
 
-  actions.addBreakAtCursor = () => actions.addBreak(null, current()?.date);
-
   document.addEventListener("svarbp:state", () => {
-    if (!timer) current()?.moveToDate(svarbp.state.view.cursor);
+    const date = wantedDate();
+    if (matchPresenter()) draw(date);
+    else if (!timer) current()?.moveToDate(date);
   });
 
   document.addEventListener("keydown", (event) => {
-    if (!event.target.closest?.("input, textarea, [role=listbox], [role=dialog]")) current()?.key(event);
+    if (event.target.closest?.("input, textarea, [role=listbox], [role=dialog]")) return;
+    (svarbp.presenter ?? current())?.key(event);
   });
+
+  actions.addBreakAtCursor = () => actions.addBreak(null, current()?.date);
+
+  actions.present = function () {
+    svarbp.patch({ page: "breaks", view: { present: true } });
+    svarbp.presenter?.fullScreen();
+  };
+
+  actions.bookmark = function (_, name) {
+    if (!name || !current()?.date) return;
+    const kept = Object.fromEntries(BOOKMARKED.map((key) => [key, view()[key] ?? null]));
+    const mark = { name, view: { ...kept, cursor: current().date } };
+    svarbp.patch({ seminar: { bookmarks: [...seminar("bookmarks").filter((m) => m.name !== name), mark] } });
+  };
+
+  actions.showBookmark = function (mark) {
+    current()?.moveToDate(mark.view.cursor);
+    svarbp.patch({ view: mark.view });
+  };
+
+  /* "1979Q3, Volcker": the date runs to the first comma or, without one, to the first space. */
+  actions.event = function (_, text) {
+    const [, date, label] = text.match(/^([^,]+),\s*(.+)$/) ?? text.match(/^(\S+)\s+(.+)$/) ?? [];
+    if (date) svarbp.patch({ seminar: { events: [...seminar("events"), { date, label }] } });
+    else if (text) actions.message("Write an event as a date and a label, such as: 1979Q3, Volcker.");
+  };
 })();

@@ -13,6 +13,7 @@
     "order", "cumulate", "shock_order", "flip", "shock_names", "hypotheses", "pattern", "signs",
   ];
   let controls = new Map(); // id as text → { id, property, value }
+  let knownStamps = new Set();
 
   function encode(value) {
     const bytes = new TextEncoder().encode(JSON.stringify(value));
@@ -31,7 +32,7 @@
     if (remember && changed.length) {
       // Back undoes a change of analysis or page; a mere change of view leaves no trace.
       const step = changed.some((part) => part !== "view") && remember !== "replace";
-      const address = `./${state.page}#${encode({ analysis: state.analysis, view: state.view })}`;
+      const address = `./${state.page}#${encode({ format: 1, analysis: state.analysis, view: state.view })}`;
       history[step ? "pushState" : "replaceState"](null, "", address);
     }
     changed.forEach((part) => set(part, { data: state[part] }));
@@ -47,7 +48,8 @@
   }
 
   /* Applies a patch: see components/widgets/controls.py. */
-  svarbp.patch = function ({ view, page, sources, ...parts }) {
+  svarbp.patch = function ({ view, page, sources, open, ...parts }) {
+    if (open) return publish({ analysis: open, view: view ?? {}, page: page ?? state.page }, true);
     const analysis = { ...state.analysis, ...(sources && { sources }) };
     for (const [part, given] of Object.entries(parts)) {
       let changes = given;
@@ -64,12 +66,12 @@
     const page = location.pathname.split("/").pop() || "breaks";
     if (location.hash.length < 2) return publish({ analysis: first, view: {}, page }, "replace");
     try {
-      const { analysis, view } = decode(location.hash.slice(1));
-      if (!Array.isArray(analysis.sources)) throw new Error("no sources");
+      const { format = 1, analysis, view } = decode(location.hash.slice(1));
+      if (format !== 1 || !Array.isArray(analysis.sources)) throw new Error("not readable");
       publish({ analysis, view: view || {}, page }, false);
     } catch {
       publish({ analysis: first, view: {}, page }, false);
-      actions.message("This link is incomplete, so the first sample is shown. Copy the whole address.");
+      actions.message("This address is cut short or from a newer version, so the first sample is shown.");
     }
   }
 
@@ -92,20 +94,24 @@
     }
   }
 
-  /* A control counts as edited only if it differs from what it last showed and from the state. */
+  /* A control counts as edited if it differs from what it last showed and from the state, unless a
+   * card has just been drawn: that may bring back the values of an older state. */
   function edited() {
-    const known = controls;
-    const patch = {};
+    const [fields, switches, stamps] = window.dash_clientside.callback_context.inputs_list;
+    const [known, patch] = [controls, {}];
+    const drawn = stamps.some(({ value }) => !knownStamps.has(value));
+    knownStamps = new Set(stamps.map(({ value }) => value));
     controls = new Map();
-    for (const { id, property, value } of window.dash_clientside.callback_context.inputs_list.flat()) {
+    for (const { id, property, value } of [...fields, ...switches]) {
       const key = JSON.stringify(id);
       controls.set(key, { id, property, value });
-      const untouched = !known.has(key) || same(known.get(key).value, value);
+      const untouched = drawn || !known.has(key) || same(known.get(key).value, value);
       if (untouched || same(value, wanted(id)) || (id.kind === "number" && blank(value))) continue;
       const empty = blank(value) || (id.kind === "list" && !value.length);
       patch[id.part] = { ...patch[id.part], [id.field ?? id.switch]: empty ? null : value };
     }
     if (Object.keys(patch).length) svarbp.patch(patch);
+    else if (drawn) showControls();
   }
 
   function triggered() {
@@ -135,7 +141,11 @@
     window.addEventListener("popstate", () => readAddress(first));
   }
 
-  actions.open = (analysis) => publish({ analysis, view: {}, page: state.page }, true);
+  actions.open = (analysis) => svarbp.patch({ open: analysis });
+  actions.download = (request) => set("download-request", { data: { ...request, at: Date.now() } });
+  actions.errand = ([name, argument]) => set("errand", { data: { name, argument, at: Date.now() } });
+  actions.copy = (text) =>
+    navigator.clipboard?.writeText(text) ?? actions.message("Without https, select the text and copy it.");
   actions.command = (name) => set("command", { data: { name, at: Date.now() } });
   actions.message = function (text) {
     const props = { children: text, className: "problem", role: "alert" };
@@ -166,6 +176,22 @@
     const holder = event.target.closest?.("[data-entry]");
     if (holder) actions[holder.dataset.entry](JSON.parse(holder.dataset.argument), event.target.value.trim());
   });
+
+  /* Dash says nothing when the server is gone or a login has ended; the page must. */
+  const fetchFromServer = window.fetch;
+  let unreachable = false;
+  window.fetch = async function (...request) {
+    const answer = await fetchFromServer(...request).catch((error) => {
+      unreachable = true;
+      actions.message("The server does not answer. Your analysis is in this page's address, and work goes on when it is back.");
+      throw error;
+    });
+    if (answer.status === 401) location.reload();
+    else if (answer.status >= 500) actions.message("The server met a fault. Reload the page; your analysis is in its address.");
+    else if (unreachable) actions.message(null);
+    unreachable = answer.status >= 502;
+    return answer;
+  };
 
   const patched = (patch) => patch && svarbp.patch(patch);
   const scripts = Object.entries({ start, patched, edited, clicked, received }).map(([name, run]) => [

@@ -12,31 +12,39 @@ from flask import Flask
 from waitress import create_server
 
 from svarbp_core.errors import InputError
-from svarbp_core.jobs.var_tasks import warm_up
+from svarbp_core.jobs.warm_up import COMPILATIONS
 from svarbp_core.series.limits import MAX_BYTES
 
 from .breaks.page import BREAKS
 from .data.page import DATA
 from .diagnostics.page import DIAGNOSTICS_PAGE
 from .frame import shell
+from .keep.page import KEEP
 from .regimes.page import REGIMES
 from .server.services import Services
-from .server.settings import ServerSettings
+from .server.settings import ServerSettings, is_loopback
 
 PAGES = (
     DATA,
     BREAKS,
     REGIMES,
     DIAGNOSTICS_PAGE,
+    KEEP,
 )
+_LARGEST_REQUEST = MAX_BYTES * 3 // 2  # uploads grow by a third in transit
+_WAITRESS = {
+    "threads": 8,
+    "connection_limit": 500,  # a browser keeps up to six open
+    "max_request_body_size": _LARGEST_REQUEST,
+    "clear_untrusted_proxy_headers": False,  # server/access.py decides whom to believe
+}
 
 
 def build_app(settings: ServerSettings) -> Dash:
     server = Flask(__name__)
-    server.config["MAX_CONTENT_LENGTH"] = MAX_BYTES * 3 // 2  # uploads grow by a third in transit
+    server.config["MAX_CONTENT_LENGTH"] = _LARGEST_REQUEST
     services = Services.attach(server, settings)
-    services.queue.warm_up(warm_up)
-    server.add_url_rule("/healthz", "healthz", lambda: ("ok", 200, {"Content-Type": "text/plain"}))
+    services.queue.warm_up(COMPILATIONS)
     app = Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
@@ -46,6 +54,8 @@ def build_app(settings: ServerSettings) -> Dash:
         suppress_callback_exceptions=True,
         eager_loading=True,  # the explorer calls Plotly directly
         enable_mcp=False,
+        url_base_pathname=settings.prefix,
+        assets_ignore=r"offline\.js",
     )
     shell.register(app, PAGES, home=BREAKS)
     return app
@@ -58,15 +68,16 @@ def serve(settings: ServerSettings, open_browser: bool) -> None:
     queue = app.server.extensions["svarbp"].queue
     try:
         try:
-            server = create_server(app.server, host=settings.host, port=settings.port, threads=8)
+            server = create_server(app.server, host=settings.host, port=settings.port, **_WAITRESS)
         except (OSError, ValueError, OverflowError) as error:
             raise InputError(
                 f"Cannot listen on {settings.host}:{settings.port} ({error}). Choose another with "
                 "--port or --host."
             ) from None
-        address = f"http://{settings.host}:{settings.port}/"
+        host = f"[{settings.host}]" if ":" in settings.host else settings.host
+        address = f"http://{host}:{settings.port}{settings.prefix}"
         print(f"SVAR-BP is at {address}  (Ctrl-C stops it)", flush=True)
-        if open_browser:
+        if open_browser and is_loopback(settings.host):
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         server.run()

@@ -27,7 +27,15 @@ from .server.services import services
 DASHBOARD_DRAWS = 199  # the bootstrap that follows the first results, unless the user sets another
 DEFAULTS: Json = Specification().model_dump(mode="json") | {"draws": DASHBOARD_DRAWS}
 
-Exhibit = Chart | Table | Component | str | None
+
+@dataclass(frozen=True)
+class FilesOnly:
+    """A chart that is on screen in another form, and is here to be downloaded."""
+
+    chart: Chart
+
+
+Exhibit = Chart | Table | FilesOnly | Component | str | None
 
 
 class Context:

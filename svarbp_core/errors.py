@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class FitError(InputError):
     """An estimator found no usable optimum on these data, so there is no number to show."""
+
+
+class WorkError(RuntimeError):
+    """Work ended for a reason other than its input. The message is for the user."""

@@ -1,5 +1,6 @@
 """How heavy loops run. They take an executor, so the same code runs here or on workers."""
 
+import operator
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from functools import cache
@@ -33,11 +34,7 @@ IN_PROCESS: Executor = InProcess()
 
 def call(executor: Executor, label: str, task: Callable[[], Result]) -> Result:
     """Run a single piece of work on the executor."""
-    return executor.map(_invoke, [task], label)[0]
-
-
-def _invoke(task: Callable[[], Result]) -> Result:
-    return task()
+    return executor.map(operator.call, [task], label)[0]
 
 
 def one_blas_thread() -> AbstractContextManager[Any]:

@@ -16,15 +16,24 @@ from svarbp_core.export.chart import Band, Chart, Line, Mark, Panel, Rule
 from svarbp_core.identify.joint import JointScheme
 from svarbp_core.identify.table import SCHEMES
 from svarbp_core.jobs.task import Json
-from svarbp_core.jobs.var_tasks import DRAWN_PROFILE, PROFILE, SEARCH, SERIES, SIDES, SPLIT
+from svarbp_core.jobs.var_tasks import (
+    DRAWN_PROFILE,
+    MOST_AT_ONCE,
+    PROFILE,
+    SEARCH,
+    SERIES,
+    SIDES,
+    SPLIT,
+)
 
-from ..figures.palette import AFTER, BEFORE, FAINT, MUTED
+from ..figures.palette import AFTER, BEFORE, FAINT, MUTED, ON_DARK
 from ..figures.plotly_figure import CONFIG, plotly_figure
-from ..figures.responses import horizon_unit
+from ..figures.responses import horizon_unit, path
 from ..figures.timeline import BLOCKS, TimeAxis, date_set_panel, series_panels, wald_panel
-from ..page import Card, Context, Exhibit
+from ..page import Card, Context, Exhibit, FilesOnly
 from ..widgets.controls import action, row, tabs
 from ..widgets.messages import explained
+from .seminar import annotations
 
 _HEIGHT = 600
 _PROFILE_NAMES = {"all": "All", "slopes": "Slopes", "impact": "Impact", "criterion": "(22)"}
@@ -53,26 +62,37 @@ def timeline(context: Context) -> Chart:
     profile, axis = context.find(DRAWN_PROFILE, PROFILE), TimeAxis(series)
     breaks = search["breaks"] if search else []
     behind = axis.regimes(breaks) if search else []
-    panels = series_panels(series, series["variables"][:8], behind)
+    extra = annotations(context, series, labelled=False)
+    first, *others = series["variables"][:8]
+    panels = series_panels(series, [first], behind + annotations(context, series, labelled=True))
+    panels += series_panels(series, others, behind + extra)
     lower = [wald_panel(axis, profile, _block(context, profile)[0])] if profile else []
     if search and search["date_set"]:
         lower.append(date_set_panel(axis, *chosen_set(context, search)))  # type: ignore[arg-type]
-    marks = [Rule(MUTED, x=place, dash="dot") for place in axis(breaks)]
+    marks = [Rule(MUTED, x=place, dash="dot") for place in axis(breaks)] + extra
     weight = max(1.0, len(panels) / 2)
     panels += [replace(panel, marks=[*marks, *panel.marks], weight=weight) for panel in lower]
     return Chart("Series and profiles", [[panel] for panel in panels], _HEIGHT, shared_x=True)
 
 
-def _responses(series: Json, sides: Json) -> Chart:
-    """Empty curves on fixed axes; each panel's traces are two bands and then two lines."""
+def _responses(series: Json, sides: Json, split: Json | None = None) -> Chart:
+    """On fixed axes. Each panel has two bands and then two lines, which without `split` are empty
+    and left for the browser to fill."""
     horizons = list(range(sides["horizon"] + 1))
     zeros = [0.0] * len(horizons)
-    marks: list[Mark] = [
-        Rule(FAINT, y=0),
-        *(Band(horizons, zeros, zeros, colour) for colour in (BEFORE, AFTER)),
-        Line(horizons, zeros, BEFORE, width=2.4, dash="dash"),
-        Line(horizons, zeros, AFTER, width=2.4),
-    ]
+
+    def marks(i: int, j: int) -> list[Mark]:
+        bands, lines = [], []
+        for side, (colour, words) in enumerate(((BEFORE, "up to"), (AFTER, "after"))):
+            edges = [path(edge, i, j) for edge in split["bands"][side]] if split else [zeros] * 2
+            values = path(split["irf"][side], i, j) if split else zeros
+            name = split and f"{words} {split['date']}"
+            bands.append(Band(horizons, edges[0], edges[1], colour))
+            lines.append(
+                Line(horizons, values, colour, name or None, "solid" if side else "dash", 2.4)
+            )
+        return [Rule(FAINT, y=0), *bands, *lines]
+
     several = len(sides["shown"]) > 1  # then only the margins of the grid have room for names
 
     def panel(i: int, column: int) -> Panel:
@@ -81,7 +101,7 @@ def _responses(series: Json, sides: Json) -> Chart:
         pad = 0.2 * (high - low) or 1
         return Panel(
             shock * (i == 0) if several else f"{shock} → {variable}",
-            marks,
+            marks(i, sides["shown"][column]),
             horizon_unit(series["frequency"]),
             variable if several and column == 0 else "",
             x_range=(0, max(sides["horizon"], 1)),
@@ -100,11 +120,29 @@ def _shares(places: Sequence[Any], limits: Sequence[Any]) -> list[float]:
     return ((numbers[:-2] - numbers[-2]) / (numbers[-1] - numbers[-2])).round(6).tolist()
 
 
-def scene(context: Context) -> Json:
-    """All that assets/explorer.js needs."""
+def shock_options(sides: Json) -> list[tuple[Any, str]]:
+    shocks: list[tuple[Any, str]] = [
+        (j, name.removesuffix(" shock")) for j, name in enumerate(sides["shocks"])
+    ]
+    return shocks + [("all", "All")] * (1 < len(shocks) <= MOST_AT_ONCE)
+
+
+def side_scene(context: Context, sides: Json) -> Json:
+    """The part of a scene that depends on the shock in view."""
+    return {
+        "responses": plotly_figure(_responses(context.result(SERIES), sides)),
+        "curves": sides["curves"],
+        "shown": sides["shown"],
+        "shock": "all" if len(sides["shown"]) > 1 else sides["shown"][0],
+    }
+
+
+def scene(context: Context, sides: Json | None) -> Json:
+    """All that assets/explorer.js and assets/presenter.js need."""
     series, search = context.result(SERIES), context.find(SEARCH)
-    profile, sides = context.find(PROFILE), context.find(SIDES)
+    profile, verdict = context.find(PROFILE), search and search["verdict"]
     payload: Json = {"timeline": plotly_figure(timeline(context)), "config": CONFIG}
+    payload |= {"verdict": verdict, "dark": ON_DARK}
     if not (profile and sides):
         return payload
     dates, axis = profile["dates"], TimeAxis(series)
@@ -112,24 +150,26 @@ def scene(context: Context) -> Json:
     date_set = chosen_set(context, search)[0] if search else None
     block = _block(context, profile)[0]
     found = [date for date in (search["breaks"] if search else ()) if date in dates]
-    return payload | {
-        "responses": plotly_figure(_responses(series, sides)),
-        "curves": sides["curves"],
-        "shown": sides["shown"],
-        "dates": dates,
-        "next": [following[date] for date in dates],
-        "shares": _shares(axis(dates), axis.range),
-        "measure": "Criterion" if block == "criterion" else "Wald",
-        "values": profile[BLOCKS.get(block, block)],
-        "inside": date_set and sorted({date for dates in date_set["dates"] for date in dates}),
-        "level": date_set and f"{100 * date_set['level']:g}%",
-        "start": found[0] if found else profile["date"],
-    }
+    return (
+        payload
+        | side_scene(context, sides)
+        | {
+            "shocks": shock_options(sides),
+            "dates": dates,
+            "next": [following[date] for date in dates],
+            "shares": _shares(axis(dates), axis.range),
+            "measure": "Criterion" if block == "criterion" else "Wald",
+            "values": profile[BLOCKS.get(block, block)],
+            "inside": date_set and sorted({date for dates in date_set["dates"] for date in dates}),
+            "level": date_set and f"{100 * date_set['level']:g}%",
+            "start": found[0] if found else profile["date"],
+        }
+    )
 
 
 def _build(context: Context) -> Iterator[Exhibit]:
     search, profile, sides = context.find(SEARCH), context.find(PROFILE), context.find(SIDES)
-    left, right = [], []
+    left, right, payload = [], [], scene(context, sides)
     if profile:
         block, blocks = _block(context, profile)
         left.append(tabs("block", [(b, _PROFILE_NAMES[b]) for b in blocks], block, "Profile"))
@@ -138,28 +178,28 @@ def _build(context: Context) -> Iterator[Exhibit]:
         options = [(name, name or "VAR") for name in names]
         left.append(tabs("set_of", options, context.choice("set_of", names), "Set"))
     if sides:
-        shocks: list[tuple[Any, str]] = [
-            (j, name.removesuffix(" shock")) for j, name in enumerate(sides["shocks"])
-        ]
-        shocks += [("all", "All")] if 1 < len(shocks) <= 4 else []
-        chosen = "all" if len(sides["shown"]) > 1 else sides["shown"][0]
+        shocks, chosen = shock_options(sides), payload.get("shock")
         tied = issubclass(SCHEMES[context.settings["scheme"]], JointScheme)
         right.append(tabs("shock", shocks, chosen, "Cholesky shock" if tied else "Shock"))
     yield html.Div(
         [row(*left, explained(_EXPLANATION)), row(*right)],
-        className="explorer-bar" + " many" * bool(sides and len(sides["shown"]) > 1),
+        className="explorer-bar",
     )
-    yield dcc.Store(id={"deliver": "scene"}, data=scene(context))
+    yield dcc.Store(id={"deliver": "scene"}, data=payload)
 
 
 def _stage(_: Context) -> Component:
     """assets/explorer.js fills the first element, which Dash never redraws."""
     add = action("Add a break here", "addBreakAtCursor", id="add-at-cursor")
-    return html.Div([html.Div(id="explorer"), add], className="stage")
+    return html.Div([html.Div(id="explorer", className="explorer"), add], className="stage")
 
 
 def _bands(context: Context) -> Iterator[Exhibit]:
-    yield dcc.Store(id={"deliver": "bands"}, data=context.result(SPLIT))
+    split = context.result(SPLIT)
+    yield dcc.Store(id={"deliver": "bands"}, data=split)
+    yield FilesOnly(timeline(context))
+    if split["date"]:
+        yield FilesOnly(_responses(context.result(SERIES), context.result(SIDES), split))
 
 
 EXPLORER = Card(
@@ -171,4 +211,4 @@ EXPLORER = Card(
     eager=True,
     fixed=_stage,
 )
-CURSOR_BANDS = Card("cursor-bands", _bands, needs=(SPLIT,), plain=True)
+CURSOR_BANDS = Card("cursor-bands", _bands, needs=(SERIES, SIDES, SPLIT), plain=True)

@@ -15,6 +15,7 @@ from ..page import Card, Context, Exhibit, Page
 from ..widgets.controls import button, entry, row, tabs
 from ..widgets.messages import notes, remark
 from .explorer import CURSOR_BANDS, EXPLORER, chosen_set
+from .seminar import SEMINAR
 
 
 def _set_breaks(dates: list[str] | None) -> Json:
@@ -163,6 +164,8 @@ BREAKS = Page(
         Card("verdict", _verdict, needs=(SEARCH,), wants=(TRANSMISSION,), plain=True),
         Card("dates", _dates, wants=(SEARCH,), plain=True),
         EXPLORER,
+        CURSOR_BANDS,
+        SEMINAR,
         Card(
             "steps",
             _steps,
@@ -209,6 +212,5 @@ BREAKS = Page(
             "above cannot see. This sup-LR test extends Lütkepohl and Strohsal (2025).",
             needs=(SERIES, SEARCH, TRANSMISSION),
         ),
-        CURSOR_BANDS,
     ],
 )

@@ -16,3 +16,15 @@ def regime_colour(number: int) -> str:
 
 def other_colour(number: int) -> str:
     return _OTHERS[number % len(_OTHERS)]
+
+
+# What each colour becomes on the presenter's dark ground.
+ON_DARK = {
+    INK: "#eef1f6",
+    MUTED: "#aab3c2",
+    FAINT: "#566073",
+    BEFORE: "#aab3c2",
+    AFTER: "#c4b5fd",
+    CRITICAL: "#ff9b8f",
+    _OTHERS[0]: "#9fa8ff",
+}

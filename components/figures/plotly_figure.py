@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from html import escape
 from typing import Any
 
-from svarbp_core.export.chart import Band, Bars, Chart, Heat, Line, Panel, Rule, Shade
+from svarbp_core.export.chart import HEAT_COLOURS, Band, Bars, Chart, Heat, Line, Panel, Rule, Shade
 
 from .palette import CRITICAL, INK, MUTED
 
@@ -114,12 +114,11 @@ def _traces(mark: Line | Band | Bars | Heat) -> list[Json]:
 
 def _heat(mark: Heat) -> list[Json]:
     grid = {"x": mark.x, "y": mark.y, "z": mark.values}
-    inside = [[0, "#1e1b6b"], [1 / 3, "#6d8fd6"], [1 / 3 + 1e-6, "#cdd7e8"], [1, "#f6f7fa"]]
     heat = {
         "type": "heatmap",
         "zmin": 0,
         "zmax": 3 * mark.threshold,
-        "colorscale": inside,
+        "colorscale": HEAT_COLOURS,
         "hoverongaps": False,
         "customdata": [[f"{y}, {x}" for x in mark.x_labels] for y in mark.y_labels],
         "hovertemplate": "%{customdata}: %{z:.2f}<extra></extra>",

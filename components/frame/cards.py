@@ -122,7 +122,6 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         Output(_part("body", ALL), "className"),
         Output("status", "children"),
         Output("poll", "max_intervals"),
-        Output("heartbeat", "disabled"),
         Input("analysis", "data"),
         Input("view", "data"),
         Input("poll", "n_intervals"),
@@ -163,7 +162,6 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             ["body" if ticket else "body stale" for ticket in tickets],
             status_line(statuses),
             polls + busy,  # one more tick, so that polls never overlap
-            not busy,
         )
 
     @app.callback(
@@ -187,4 +185,5 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
                 return problem(str(error))
             if key == ticket_of(card, context):  # no result has arrived meanwhile
                 services().figures.set(key, drawn)
-        return drawn
+        # The stamp tells assets/state.js that controls in this card were drawn, not edited.
+        return [*drawn, dcc.Store(id={"stamp": card.name}, data=key)]

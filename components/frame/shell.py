@@ -5,14 +5,28 @@ from collections.abc import Sequence
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Dash, Input, Output, State, dcc, html, no_update
+from dash import (
+    ALL,
+    ClientsideFunction,
+    Dash,
+    Input,
+    Output,
+    State,
+    dcc,
+    get_relative_path,
+    html,
+    no_update,
+)
 from dash.development.base_component import Component
+from flask import g, has_request_context
 
 from svarbp_core.jobs.task import Json
 
 from ..page import Context, Page
 from ..samples import sample_analysis
-from . import cards, source
+from ..server.services import services
+from ..widgets.controls import action
+from . import cards, downloads, source
 from .panel import VAR_PANEL
 
 _THEME = {
@@ -27,10 +41,21 @@ _SCRIPTS = {
     "edited": [
         Input({"field": ALL} | _CONTROL, "value"),
         Input({"switch": ALL} | _CONTROL, "checked"),
+        Input({"stamp": ALL}, "data"),
     ],
     "clicked": [Input({"graph": ALL, "click": ALL}, "clickData")],
     "received": [Input({"deliver": ALL}, "data")],
 }
+
+
+def _tools() -> Component:
+    tools = [action("Present", "present", kind="primary")]
+    if has_request_context() and g.get("user"):
+        tools.append(html.Span(g.user, className="caption"))
+        if services().settings.needs_accounts:
+            leave = html.Button("Log out", className="button quiet")
+            tools.append(html.Form(leave, action=get_relative_path("/logout"), method="post"))
+    return html.Div(tools, id="tools", className="row")
 
 
 def _layout() -> Component:
@@ -39,12 +64,14 @@ def _layout() -> Component:
         dcc.Store(id="first-analysis", data=dict(first.analysis)),
         dcc.Store(id="client", data=secrets.token_hex(8), storage_type="session"),
         *(dcc.Store(id=name) for name in ("analysis", "view", "page", "patch", "command")),
+        *(dcc.Store(id=name) for name in ("errand", "download-request")),
+        dcc.Download(id="download"),
         *(dcc.Store(id=f"script-{name}") for name in _SCRIPTS),
         dcc.Interval(id="poll", interval=200, n_intervals=0, max_intervals=0),
-        dcc.Interval(id="heartbeat", interval=10_000, disabled=True),  # in case a poll is lost
+        dcc.Interval(id="heartbeat", interval=15_000),  # in case a poll or a result is lost
     ]
     header = html.Header(
-        [html.Span("SVAR-BP", className="brand"), html.Nav(id="nav"), html.Div(id="tools")],
+        [html.Span("SVAR-BP", className="brand"), html.Nav(id="nav"), _tools()],
         className="top",
     )
     side = html.Aside([cards.card_frame(source.SOURCE, first), html.Div(id="panel")])
@@ -57,7 +84,9 @@ def register(app: Dash, pages: Sequence[Page], home: Page) -> None:
     app.layout = _layout
     panels = [page.panel for page in pages if page.panel]
     every = [source.SOURCE, VAR_PANEL, *panels, *(card for page in pages for card in page.cards)]
-    cards.register(app, {card.name: card for card in every})
+    by_name = {card.name: card for card in every}
+    cards.register(app, by_name)
+    downloads.register(app, by_name)
     source.register(app)
     for page in pages:
         if page.register:
@@ -79,15 +108,15 @@ def register(app: Dash, pages: Sequence[Page], home: Page) -> None:
         return (
             [cards.card_frame(card, context) for card in shown.cards],
             cards.card_frame(shown.panel or VAR_PANEL, context),
-            [_link(app, page, page is shown) for page in pages],
+            [_link(page, page is shown) for page in pages],
         )
 
     _in_browser(app)
 
 
-def _link(app: Dash, page: Page, current: bool) -> Component:
+def _link(page: Page, current: bool) -> Component:
     attributes: dict[str, Any] = {"data-page": page.path, "aria-current": str(current).lower()}
-    return html.A(page.title, href=app.get_relative_path(f"/{page.path}"), **attributes)
+    return html.A(page.title, href=get_relative_path(f"/{page.path}"), **attributes)
 
 
 def _in_browser(app: Dash) -> None:

@@ -1,18 +1,31 @@
 """Everything that callbacks need from the running server."""
 
+import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
-from flask import Flask, current_app
+from flask import Flask, current_app, g
 from flask_caching import Cache
 
-from svarbp_core.jobs.queue import Queue
+from svarbp_core.errors import InputError
+from svarbp_core.export.script import safe_name
+from svarbp_core.jobs.queue import Limits, Queue
 from svarbp_core.jobs.store import Store
 from svarbp_core.jobs.workers import Workers
 
+from .access import Access
 from .figure_cache import figure_cache
+from .library import Library
+from .links import Links
 from .settings import ServerSettings
 from .sources import Sources
+
+
+def folder_name(user: str | None) -> str:
+    """Readable, and different for any two users even where the file system ignores case."""
+    if user is None:
+        return "local"
+    return f"{safe_name(user)}-{hashlib.sha256(user.encode()).hexdigest()[:12]}"
 
 
 @dataclass(frozen=True)
@@ -20,21 +33,32 @@ class Services:
     settings: ServerSettings
     queue: Queue
     figures: Cache
+    links: Links
 
     @classmethod
     def attach(cls, server: Flask, settings: ServerSettings) -> "Services":
-        settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-        store = Store(settings.cache_dir / "results")
+        Access(server, settings)
+        try:
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+            store = Store(settings.cache_dir / "results", settings.cache_megabytes)
+        except OSError as error:
+            raise InputError(f"The data folder cannot be used: {error}. Set --data-dir.") from None
+        count, megabytes = settings.workers, settings.job_megabytes
+        workers = Workers(count, megabytes=megabytes, scheduler=settings.scheduler)
+        queue = Queue(store, workers, Limits(seconds=settings.job_seconds))
         services = cls(
-            settings, Queue(store, Workers(settings.workers)), figure_cache(server, store)
+            settings, queue, figure_cache(server, store), Links(settings.data_dir / "links")
         )
         server.extensions["svarbp"] = services
+        server.add_url_rule(f"{settings.prefix}shared/<token>", "shared", services.links.serve)
+        for path in {"/healthz", f"{settings.prefix}healthz"}:
+            server.add_url_rule(path, "healthz", _healthy)
         return services
 
     @property
     def user(self) -> str:
         """Whose request this is."""
-        return "local"
+        return folder_name(g.user)
 
     @property
     def folder(self) -> Path:
@@ -44,6 +68,14 @@ class Services:
     @property
     def sources(self) -> Sources:
         return Sources(self.folder / "uploads")
+
+    @property
+    def library(self) -> Library:
+        return Library(self.folder / "saved")
+
+
+def _healthy() -> tuple[str, int, dict[str, str]]:
+    return "ok", 200, {"Content-Type": "text/plain"}
 
 
 def services() -> Services:

@@ -1,7 +1,8 @@
 """Controls that are tied to the state in the browser (assets/state.js); they need no callback.
 
 A *patch* maps parts of the state to their new entries, as in `{"settings": {"lags": 4}}` or
-`{"view": {"shock": 0}}`. None removes an entry. `sources` is replaced whole.
+`{"view": {"shock": 0}}`. None removes an entry. `sources` is replaced whole,
+`page` goes to a page, and `open` puts another analysis in the place of this one.
 """
 
 import json

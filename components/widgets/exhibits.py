@@ -1,7 +1,7 @@
 """Turns what a card builds into components."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import count, groupby
 from typing import Any
 
 from dash import dcc, html
@@ -9,26 +9,49 @@ from dash.development.base_component import Component
 
 from svarbp_core.export.chart import Chart
 from svarbp_core.export.table import Cell, Estimated, PValue, Table, cell_text, number_text
+from svarbp_core.export.table_files import TABLE_FORMATS
 
 from ..figures.plotly_figure import CONFIG, plotly_figure
-from ..page import Exhibit
+from ..page import Exhibit, FilesOnly
+from .controls import action
+
+FIGURE_FORMATS = ("pdf", "svg", "png")
+_FORMAT_NAMES = {"tex": "LaTeX", "xlsx": "xlsx"}
+
+
+def exportable(exhibits: Iterable[Exhibit]) -> list[Chart | Table]:
+    unwrapped = (item.chart if isinstance(item, FilesOnly) else item for item in exhibits)
+    return [item for item in unwrapped if isinstance(item, Chart | Table)]
 
 
 def components(exhibits: Iterable[Exhibit], card: str) -> list[Any]:
     """Tables that follow each other stand side by side."""
+    numbers = count()
+
+    def drawn(item: Exhibit) -> Any:
+        if isinstance(item, FilesOnly):
+            return _files(item.chart, card, next(numbers), item.chart.title)
+        if not isinstance(item, Chart | Table):
+            return html.P(item) if isinstance(item, str) else item
+        number = next(numbers)
+        shown = table(item) if isinstance(item, Table) else _graph(item, f"{card}-{number}")
+        return html.Div([shown, _files(item, card, number)], className="exhibit")
+
     shown: list[Any] = []
     present = (exhibit for exhibit in exhibits if exhibit is not None)
-    for _, group in groupby(present, key=lambda exhibit: isinstance(exhibit, Table)):
-        items = list(group)
-        if tables := [table(item) for item in items if isinstance(item, Table)]:
-            shown.append(html.Div(tables, className="tables"))
-            continue
-        for item in items:
-            if isinstance(item, Chart):
-                shown.append(_graph(item, f"{card}-{len(shown)}"))
-            else:
-                shown.append(html.P(item) if isinstance(item, str) else item)
+    for are_tables, group in groupby(present, key=lambda exhibit: isinstance(exhibit, Table)):
+        items = [drawn(item) for item in group]
+        shown += [html.Div(items, className="tables")] if are_tables else items
     return shown
+
+
+def _files(item: Chart | Table, card: str, number: int, caption: str = "") -> Component:
+    links = []
+    for kind in FIGURE_FORMATS if isinstance(item, Chart) else TABLE_FORMATS:
+        name, request = _FORMAT_NAMES.get(kind, kind.upper()), {"card": card, "number": number}
+        label: dict[str, Any] = {"aria-label": f"Download {item.title} as {name}"}
+        links.append(action(name, "download", request | {"format": kind}, "quiet", **label))
+    return html.Div([caption, *links], className="files")
 
 
 def _graph(chart: Chart, name: str) -> Component:

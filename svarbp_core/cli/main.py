@@ -9,7 +9,7 @@ import typer
 from svarbp_core import __version__
 from svarbp_core.cli.inspect import inspect
 from svarbp_core.cli.run import run
-from svarbp_core.errors import InputError
+from svarbp_core.errors import InputError, WorkError
 
 _COMMANDS = (
     run,
@@ -38,6 +38,6 @@ def run_commands(add_more: Callable[[typer.Typer], None], default: str) -> None:
         arguments.insert(0, default)
     try:
         commands(arguments, prog_name="svarbp")
-    except InputError as error:
+    except (InputError, WorkError) as error:
         print(f"Error: {error}", file=sys.stderr)
-        sys.exit(2)
+        sys.exit(2 if isinstance(error, InputError) else 1)

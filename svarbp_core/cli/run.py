@@ -1,6 +1,9 @@
 """`svarbp run`: the whole analysis of a file."""
 
 from contextlib import AbstractContextManager, nullcontext
+from typing import Annotated
+
+import typer
 
 from svarbp_core.analysis.specification import Specification
 from svarbp_core.cli.flags import AsJson, FileArgument, WorkerCount, load, show, with_flags
@@ -8,10 +11,11 @@ from svarbp_core.execution import IN_PROCESS, Executor
 from svarbp_core.series.options import ReadOptions
 
 
-def executor_for(workers: int) -> AbstractContextManager[Executor]:
+def executor_for(workers: int, scheduler: str | None = None) -> AbstractContextManager[Executor]:
     from svarbp_core.jobs.workers import Workers
 
-    return Workers(workers) if workers > 1 else nullcontext(IN_PROCESS)
+    parallel = workers > 1 or scheduler
+    return Workers(workers, scheduler=scheduler) if parallel else nullcontext(IN_PROCESS)
 
 
 @with_flags()
@@ -21,10 +25,11 @@ def run(
     specification: Specification,
     as_json: AsJson = False,
     workers: WorkerCount = 1,
+    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler to work on.")] = None,
 ) -> None:
     """Find the breaks of a VAR, with date sets, the Wald profile and each regime's responses."""
     from svarbp_core.analysis.api import analyze  # here, so that --help does not wait for numba
 
-    with executor_for(workers) as executor:
+    with executor_for(workers, scheduler) as executor:
         result = analyze(load(file, options).frame, workers=executor, **dict(specification))
     show(result, as_json)

@@ -12,12 +12,10 @@ import psutil
 from loky import ProcessPoolExecutor
 from loky.process_executor import BrokenProcessPool
 
+from svarbp_core.errors import WorkError
+
 _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
 _GRACE = 2.0  # seconds for which an unwanted piece of work may finish, to spare a restart
-
-
-class WorkError(RuntimeError):
-    """Work ended for a reason other than its input. The message is for the user."""
 
 
 class WorkerLost(WorkError):

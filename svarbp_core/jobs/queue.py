@@ -1,15 +1,15 @@
 """Background jobs: identical ones run once, and one that nobody waits for any more stops."""
 
 import logging
+import operator
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
-from svarbp_core.errors import InputError
-from svarbp_core.jobs.process import WorkError
+from svarbp_core.errors import InputError, WorkError
 from svarbp_core.jobs.sharing import Turns
 from svarbp_core.jobs.store import Store
 from svarbp_core.jobs.workers import Workers
@@ -66,14 +66,14 @@ class Queue:
         self._closed = False
         self.warming = False
 
-    def warm_up(self, work: Callable[[], Any]) -> None:
-        """Start every worker and let it load or compile the kernels before the first job."""
+    def warm_up(self, shared_out: Sequence[Callable[[], Any]]) -> None:
+        """Start the workers on these pieces of work, before the first job."""
         self.warming = True
         executor = self._workers._for_job(Turns(check=self._check_open))
 
         def warm() -> None:
             try:
-                executor.map(partial(_ignoring_item, work), range(executor.width), "")
+                executor.map(operator.call, shared_out, "")
             except Exception:
                 if not self._closed:
                     _LOG.exception("The workers could not be warmed up.")
@@ -184,7 +184,3 @@ class Queue:
         self._ended[key, client] = status
         while len(self._ended) > _REMEMBERED:
             self._ended.popitem(last=False)
-
-
-def _ignoring_item(work: Callable[[], Any], _: int) -> None:
-    work()

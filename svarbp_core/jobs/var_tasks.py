@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from svarbp_core.analysis.api import analyze
 from svarbp_core.analysis.diagnostics import diagnostics_of
 from svarbp_core.analysis.model import Model, build_model
 from svarbp_core.analysis.profile import profile_of
@@ -35,6 +34,7 @@ BANDS = _SHAPE | {"band_level", "simultaneous", "variance", "seed"}
 _SETS = {"trim", "set_level", "error_variance"}
 _SEARCH = _SETS | {"breaks", "procedure", "level", "max_breaks", "clustering", "seed"}
 _HEAT_MAP_SIDE = 160
+MOST_AT_ONCE = 4  # variables for which the responses to all shocks fit beside the time axis
 
 
 Inputs = Callable[[Mapping[str, Any]], Json | None]
@@ -98,10 +98,21 @@ def _sides(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> J
     return call(executor, "Computing responses at each date", work)
 
 
+def _every_side(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> Json:
+    model = model_of(frames, inputs)
+    shocks = [*range(model.design.n), *["all"] * (1 < model.design.n <= MOST_AT_ONCE)]
+    work = partial(_side_responses, model, profile["sides"])
+    return {"sides": executor.map(work, shocks, "Computing responses at each date")}
+
+
 def _side_responses(model: Model, sides: str, shock: Any) -> Json:
     """[date, before and after, variable, shown shock, horizon], and axis limits that suit them."""
     n, names = model.design.n, model.shock_labels()[1]
-    shown = list(range(n)) if shock == "all" else [shock if shock in range(n) else n - 1]
+    shown = (
+        list(range(n))
+        if shock == "all" and n <= MOST_AT_ONCE
+        else [shock if shock in range(n) else n - 1]
+    )
     parameters = np.frombuffer(base64.b64decode(sides), "<f8").reshape(-1, 2, n, model.design.k + n)
     parts = np.array_split(parameters, -(-len(parameters) // 200))
     responses = np.concatenate([model.responses()(part)[..., shown] for part in parts])
@@ -128,7 +139,8 @@ def _split(frames: Frames, inputs: Json, executor: Executor, profile: Json) -> J
         regimes = regimes_of(model, [date], executor).regimes
     except InputError:
         return {"date": None}
-    return {"date": date, "bands": plain([[r.irf_lower, r.irf_upper] for r in regimes])}
+    bands = [[regime.irf_lower, regime.irf_upper] for regime in regimes]
+    return plain({"date": date, "irf": [regime.irf for regime in regimes], "bands": bands})
 
 
 def _pair(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
@@ -156,13 +168,6 @@ def _packed(values: Floats, kind: str) -> str:
     return base64.b64encode(np.ascontiguousarray(values, kind).tobytes()).decode()
 
 
-def warm_up() -> None:
-    """Touch every kernel, which compiles it or loads it from disk."""
-    data = pd.DataFrame(np.random.default_rng(0).laplace(size=(70, 2)))
-    analyze(data, lags=1, trim=0.45, horizon=1)
-    analyze(data, lags=1, scheme="pml", trim=0.45, horizon=1, breaks=[22, 46])
-
-
 _FIT = REGIMES | BANDS | {"hypotheses"}
 
 SERIES = Task("series", settings_inputs(_SCHEME), _series)
@@ -170,6 +175,7 @@ SEARCH = Task("search", settings_inputs(_SCHEME | _SEARCH), _search)
 PROFILE = Task("profile", settings_inputs(_SCHEME | {"trim", "level"}), _profile)
 DRAWN_PROFILE = Task("profile", _drawn(_SCHEME | {"trim", "level"}), _profile)
 SIDES = Task("sides", settings_inputs(_SCHEME | _SHAPE, "shock"), _sides, (PROFILE,))
+EVERY_SIDE = Task("every side", settings_inputs(_SCHEME | _SHAPE), _every_side, (PROFILE,))
 SPLIT = Task("split", settings_inputs(_SCHEME | BANDS, "cursor"), _split, (PROFILE,))
 PAIR = Task("pair", settings_inputs(_SCHEME | _SETS, "pair", "set_of"), _pair, (SEARCH,))
 FIT = Task("fit", settings_inputs(_FIT), _fit, (SEARCH,))

@@ -12,6 +12,7 @@ from loky import cpu_count
 
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Item, Result
+from svarbp_core.jobs.cluster import cluster_slots
 from svarbp_core.jobs.process import Slot, WorkerLost, WorkerProcess
 from svarbp_core.jobs.sharing import Sharing, Turns
 
@@ -21,14 +22,26 @@ _BATCH_SECONDS = 0.2  # long enough to hide the hand-over, short enough to cance
 class Workers:
     """Worker processes for bootstraps and profiles; by default one for each core.
 
+    `megabytes` caps the memory of each. With the address of a Dask `scheduler`, its workers serve.
+
     with Workers(4) as workers:
         analyze(data, draws=999, workers=workers)
     """
 
-    def __init__(self, count: int | None = None, *, megabytes: int | None = None) -> None:
+    def __init__(
+        self,
+        count: int | None = None,
+        *,
+        megabytes: int | None = None,
+        scheduler: str | None = None,
+    ) -> None:
         if count is not None and count < 1:
             raise InputError(f"There cannot be {count} workers. Ask for one or more.")
-        self._slots: list[Slot] = [WorkerProcess(megabytes) for _ in range(count or cpu_count())]
+        self._slots: list[Slot] = (
+            cluster_slots(scheduler)
+            if scheduler
+            else [WorkerProcess(megabytes) for _ in range(count or cpu_count())]
+        )
         self._sharing = Sharing(self._slots)
 
     def map(

@@ -1,0 +1,71 @@
+"""One HTML file with the analysis in it, whose date can be moved with no server and no network."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from flask import render_template_string
+from plotly.offline import get_plotlyjs
+
+from svarbp_core.export.chart import Chart
+from svarbp_core.export.table import Table, cell_text
+from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.var_tasks import DRAWN_FIT, EVERY_SIDE, FIT, SEARCH
+
+from ..breaks.explorer import scene, shock_options, side_scene
+from ..breaks.page import BREAKS
+from ..breaks.seminar import listed_in
+from ..figures.plotly_figure import CONFIG, plotly_figure
+from ..page import Context, Evicted
+from ..regimes.page import REGIMES
+from ..widgets.exhibits import exportable
+
+_ASSETS = Path(__file__).parents[2] / "assets"
+_TEMPLATE = Path(__file__).with_name("offline.html")
+_CARDS = ("steps", "profile-tests", "date-sets", "responses", "impact", "structure", "differences")
+
+
+def _sections(context: Context) -> list[Json]:
+    sections = []
+    for card in (card for card in (*BREAKS.cards, *REGIMES.cards) if card.name in _CARDS):
+        try:
+            exhibits = exportable(card.build(context))
+        except Evicted:  # a scheme that the data refuse still leaves the breaks worth showing
+            continue
+        charts = [(c.height, plotly_figure(c)) for c in exhibits if isinstance(c, Chart)]
+        tables = [
+            (t.title, t.columns, [[cell_text(cell) for cell in row] for row in t.rows])
+            for t in exhibits
+            if isinstance(t, Table)
+        ]
+        if exhibits:
+            sections.append({"card": card, "charts": charts, "tables": tables})
+    return sections
+
+
+def offline_page(context: Context, name: str, methods: str) -> str:
+    search, sides = context.result(SEARCH), context.result(EVERY_SIDE)["sides"]
+    values = [value for value, _ in shock_options(sides[0])]
+    sections, fit = _sections(context), context.find(DRAWN_FIT, FIT) or {"warnings": []}
+    data: dict[str, Any] = {
+        "scene": scene(context, sides[0]),
+        "sides": {str(v): side_scene(context, one) for v, one in zip(values, sides, strict=True)},
+        "view": context.view,
+        "bookmarks": listed_in(context, "bookmarks"),
+        "figures": [figure for section in sections for _, figure in section["charts"]],
+        "config": CONFIG,
+    }
+
+    def joined(*names: str) -> str:
+        return "\n".join((_ASSETS / name).read_text("utf-8") for name in names)
+
+    return render_template_string(
+        _TEMPLATE.read_text("utf-8"),
+        name=name,
+        sections=sections,
+        warnings=dict.fromkeys([*search["warnings"], *fit["warnings"]]),
+        methods=methods,
+        data=json.dumps(data).replace("<", "\\u003c"),
+        styles=joined("base.css", "explorer.css", "presenter.css"),
+        scripts=get_plotlyjs() + "\n" + joined("explorer.js", "presenter.js", "offline.js"),
+    )

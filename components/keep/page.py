@@ -1,0 +1,186 @@
+"""The Save page."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from dash import Dash, Input, Output, State, dcc, get_relative_path, html, no_update
+from dash.development.base_component import Component
+
+from svarbp_core.errors import InputError
+from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.var_tasks import (
+    DRAWN_FIT,
+    DRAWN_PROFILE,
+    EVERY_SIDE,
+    FIT,
+    PROFILE,
+    SEARCH,
+    SERIES,
+)
+
+from ..frame.downloads import NOT_READY
+from ..frame.source import dismiss, upload_box, uploaded_bytes
+from ..page import Card, Context, Evicted, Exhibit, Page
+from ..server.services import services
+from ..widgets.controls import Fields, action, row
+from ..widgets.messages import problem, remark
+from .errands import Done, analysis_name, methods_of, open_project, run_errand
+
+
+def _errand(label: str, name: str, argument: str = "", kind: str = "", hint: str = "") -> Component:
+    named: dict[str, Any] = {"aria-label": hint} if hint else {}
+    return action(label, "errand", [name, argument], kind, **named)
+
+
+def _listing(rows: list[list[Any]], empty: str) -> Component:
+    lines = [html.Tr([html.Td(cell, className="long") for cell in cells]) for cells in rows]
+    return html.Table(html.Tbody(lines)) if rows else remark(empty)
+
+
+def _saved() -> Component:
+    rows = [
+        [
+            entry.name,
+            entry.problem or f"{entry.saved[:16].replace('T', ' ')} UTC",
+            row(
+                None
+                if entry.problem
+                else _errand("Open", "open", entry.key, hint=f"Open {entry.name}"),
+                _errand("Delete", "delete", entry.key, "quiet", f"Delete {entry.name}"),
+            ),
+        ]
+        for entry in services().library.entries()
+    ]
+    return _listing(rows, "Nothing is saved yet.")
+
+
+def _links() -> Component:
+    rows = [
+        [
+            html.A(link.name, href=get_relative_path(f"/shared/{link.token}"), target="_blank"),
+            link.made[:10],
+            _errand("Revoke", "revoke", link.token, "quiet", f"Revoke the link to {link.name}"),
+        ]
+        for link in services().links.of(services().user)
+    ]
+    return _listing(rows, "You have made no links.")
+
+
+def _name(context: Context) -> Iterator[Exhibit]:
+    name = Fields(context, "about", {}).text(
+        "name", "Name", placeholder=analysis_name(context), w=320
+    )
+    yield row(name, _errand("Save", "save", kind="primary"), className="bottom")
+
+
+def _library(_: Context) -> Component:
+    files = row(
+        _errand("Download a project file", "project"),
+        upload_box("project-upload", "Open a project file"),
+    )
+    return html.Div([html.Div(_saved(), id="saved-list"), files], className="stack spaced")
+
+
+def _publish(context: Context) -> Iterator[Exhibit]:
+    yield row(
+        _errand("One HTML file", "page"),
+        _errand("Make a read-only link", "link"),
+        _errand("Python script with its data", "script"),
+    )
+    yield remark(
+        "The file and the link show the analysis as it is now, with a date that can be moved. "
+        "Each figure and table has its own download links, on the page where it stands."
+    )
+
+
+def _link_list(_: Context) -> Component:
+    return html.Div(_links(), id="link-list", className="spaced")
+
+
+def _methods(context: Context) -> Iterator[Exhibit]:
+    paragraph, references = methods_of(context)
+    yield paragraph
+    yield from map(remark, references)
+    whole = "\n\n".join([paragraph, *references])
+    yield row(action("Copy", "copy", whole))
+
+
+def _answer(work: Callable[[], Done]) -> tuple[Any, ...]:
+    try:
+        done = work()
+    except (InputError, Evicted) as error:
+        return no_update, no_update, problem(str(error) or NOT_READY, dismiss()), _saved(), _links()
+    file = dcc.send_bytes(done.file[1], done.file[0]) if done.file else no_update
+    said = (
+        html.Div([done.message, dismiss()], className="notice", role="status")
+        if done.message
+        else None
+    )
+    return file, done.patch or no_update, said, _saved(), _links()
+
+
+def _register(app: Dash) -> None:
+    def outputs() -> list[Output]:
+        places = {"download": "data", "patch": "data", "message": "children"}
+        places |= {"saved-list": "children", "link-list": "children"}
+        return [Output(place, kind, allow_duplicate=True) for place, kind in places.items()]
+
+    @app.callback(
+        *outputs(),
+        Input("errand", "data"),
+        State("analysis", "data"),
+        State("view", "data"),
+        prevent_initial_call=True,
+    )
+    def errand(request: Json, analysis: Json, view: Json) -> Any:
+        return _answer(
+            lambda: run_errand(Context(analysis, view), request["name"], request["argument"])
+        )
+
+    @app.callback(
+        *outputs(),
+        Output("project-upload", "contents"),
+        Input("project-upload", "contents"),
+        prevent_initial_call=True,
+    )
+    def upload(contents: str | None) -> Any:
+        return (
+            (*_answer(lambda: open_project(uploaded_bytes(contents))), None)
+            if contents
+            else no_update
+        )
+
+
+KEEP = Page(
+    "Save",
+    "save",
+    [
+        Card(
+            "save",
+            _name,
+            "Saved analyses",
+            "A saved analysis, like a project file, holds the data, the preparation, all settings "
+            "and the seed.",
+            fixed=_library,
+            width=6,
+        ),
+        Card(
+            "publish",
+            _publish,
+            "Share",
+            "A link works for anyone who can reach this server, with no login, until it is revoked.",
+            needs=(SERIES, SEARCH, PROFILE, EVERY_SIDE, FIT),
+            wants=(DRAWN_FIT, DRAWN_PROFILE),
+            fixed=_link_list,
+            width=6,
+        ),
+        Card(
+            "methods",
+            _methods,
+            "Methods paragraph",
+            needs=(SERIES, SEARCH, FIT),
+            wants=(DRAWN_FIT,),
+        ),
+    ],
+    register=_register,
+)
