@@ -1,22 +1,24 @@
-"""The Data page."""
+"""The Data page: what was read, and what goes into the model."""
 
-from collections.abc import Iterator
+from dash import Dash
 
-from svarbp_core.export.chart import Chart
-from svarbp_core.jobs.var_tasks import SERIES
+from ..page import Page
+from . import adding, overrides, series, steps
+from .files import FILES
+from .panel import PANEL
+from .reading import READING
+from .verdict import QUESTIONS, VERDICT
 
-from ..figures.timeline import series_panels
-from ..page import Card, Context, Exhibit, Page
-from ..widgets.messages import notes
 
-
-def _model_series(context: Context) -> Iterator[Exhibit]:
-    series = context.result(SERIES)
-    panels = series_panels(series, list(series["values"]), [])
-    yield notes(series, "data")
-    yield Chart("Series in the model", [[p] for p in panels], 70 + 130 * len(panels), shared_x=True)
+def _register(app: Dash) -> None:
+    for part in (adding, overrides, series, steps):
+        part.register(app)
 
 
 DATA = Page(
-    "Data", "data", [Card("model-series", _model_series, "Series in the model", needs=(SERIES,))]
+    "Data",
+    "data",
+    [QUESTIONS, VERDICT, FILES, steps.STEPS, series.LIST, series.PLOT, READING],
+    panel=PANEL,
+    register=_register,
 )

@@ -8,9 +8,9 @@ from typing import Annotated, Any
 import typer
 
 from svarbp_core.cli.flags import FileArgument, flag_of, load, with_flags
-from svarbp_core.series.choices import counted, listed
+from svarbp_core.series.choices import listed
 from svarbp_core.series.options import ReadOptions
-from svarbp_core.series.periods import frequency_of, sample_range
+from svarbp_core.series.periods import extent, sample_range
 from svarbp_core.series.reading import Reading
 from svarbp_core.series.write import to_csv
 
@@ -36,9 +36,7 @@ def inspect(
 
 def _report(reading: Reading) -> Iterator[str]:
     frame, options = reading.frame, reading.options
-    frequency = frequency_of(frame.index)
-    extent = counted(len(frame), f"{frequency} period" if frequency else "undated row")
-    yield f"{reading.name}: {frame.shape[1]:,} series, {extent}, {sample_range(frame.index)}"
+    yield f"{reading.name}: {extent(frame)}"
     series = [("name", "values", "missing", "span", "lowest", "highest")]
     for name, values in frame.items():
         known = values.dropna()

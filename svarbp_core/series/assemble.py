@@ -67,6 +67,7 @@ def _dated_rows(layout: Layout, grid: Grid, account: Account) -> tuple[np.ndarra
         rows, index = blocks[name]
         extent = f"{counted(len(rows), 'period')}, {sample_range(index.sort_values())}"
         account.skip(f"from {layout.place(rows[0])}", extent, f"{name} data")
+        account.other_frequency.update(map(layout.place, rows.tolist()))
         account.choices.append(Choice(f"Read the {name} data", {"frequency": name}))
     if others and not wanted:
         account.warnings.append(

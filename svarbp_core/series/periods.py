@@ -12,12 +12,13 @@ import pandas as pd
 
 from svarbp_core.errors import InputError
 from svarbp_core.series.calendars import CODES, Frequency, days_of, frequency_of, to_periods
-from svarbp_core.series.choices import ask, listed
+from svarbp_core.series.choices import ask, counted, listed
 from svarbp_core.series.dates import ORDERS, day_of, in_order, read_dates
 from svarbp_core.series.spellings import Spelled, spell
 
 __all__ = [
     "axis_values",
+    "extent",
     "find_period",
     "frequency_of",
     "label_runs",
@@ -43,6 +44,13 @@ def period_labels(index: pd.Index) -> list[str]:
 def sample_range(index: pd.Index) -> str:
     """The first and last label, as in `1959Q1 to 2019Q4`."""
     return " to ".join(period_labels(index[[0, -1]])) if len(index) else "no periods"
+
+
+def extent(table: pd.DataFrame) -> str:
+    """As in `3 series, 202 quarterly periods, 1959Q2 to 2009Q3`."""
+    frequency = frequency_of(table.index)
+    rows = counted(len(table), f"{frequency} period" if frequency else "undated row")
+    return f"{table.shape[1]:,} series, {rows}, {sample_range(table.index)}"
 
 
 def label_runs(index: pd.Index, marked: np.ndarray) -> list[str]:

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
 import numpy as np
@@ -21,10 +21,14 @@ Data: TypeAlias = pd.DataFrame | pd.Series | Sequence[pd.DataFrame | pd.Series]
 
 @dataclass(frozen=True)
 class Prepared:
-    """A table of series with a complete, ordered index, and what was done to get it."""
+    """A table of series with a complete, ordered index, and what was done to get it.
+
+    `failed_steps` has the cause for each step that `available_series` passed over, by position.
+    """
 
     frame: pd.DataFrame
     notices: tuple[str, ...]
+    failed_steps: dict[int, str] = field(default_factory=dict)
 
 
 def prepare(data: Data, preparation: Preparation | None = None) -> Prepared:
@@ -35,7 +39,7 @@ def prepare(data: Data, preparation: Preparation | None = None) -> Prepared:
     """
     preparation = preparation or Preparation()
     notices: list[str] = []
-    table = _transformed(data, preparation, notices, strict=True)
+    table, _ = _transformed(data, preparation, notices, strict=True)
     if preparation.columns:
         table = table[list(preparation.columns)]
     elif empty := list(table.columns[table.isna().all().to_numpy()]):
@@ -53,13 +57,13 @@ def available_series(data: Data, preparation: Preparation | None = None) -> Prep
     can list and plot the series while `prepare` still refuses them.
     """
     notices: list[str] = []
-    table = _transformed(data, preparation or Preparation(), notices, strict=False)
-    return Prepared(table, tuple(notices))
+    table, failed = _transformed(data, preparation or Preparation(), notices, strict=False)
+    return Prepared(table, tuple(notices), failed)
 
 
 def _transformed(
     data: Data, preparation: Preparation, notices: list[str], strict: bool
-) -> pd.DataFrame:
+) -> tuple[pd.DataFrame, dict[int, str]]:
     steps, needed = list(preparation.steps), None
     if strict and preparation.columns:  # series and steps that the model does not use cannot fail
         steps, needed = [], set(preparation.columns)
@@ -75,7 +79,8 @@ def _transformed(
         _check_names(preparation, names)
         refuse_duplicates(frames, preparation)
     table = merge(frames, preparation, notices)
-    for step in steps:
+    failed = {}
+    for position, step in enumerate(steps):
         try:
             _require_series(step.inputs, list(table))
             _refuse_infinities(table[list(dict.fromkeys(step.inputs))])
@@ -84,7 +89,8 @@ def _transformed(
             if strict:
                 raise
             notices.append(f"Step not applied. {error}")
-    return fill_gaps(table, preparation.gaps, notices)
+            failed[position] = str(error)
+    return fill_gaps(table, preparation.gaps, notices), failed
 
 
 def _check_names(preparation: Preparation, names: list[str]) -> None:

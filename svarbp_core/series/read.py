@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -165,7 +165,7 @@ def _read_sheet(container: Container, sheet: str, name: str, options: ReadOption
         columns=tuple(layout.columns),
         frequencies=tuple(account.frequencies),
         fred_md_codes=codes,
-        preview=_preview(container, grid, layout),
+        preview=_preview(container, grid, layout, account.other_frequency),
     )
 
 
@@ -174,12 +174,15 @@ def _file_order(part: Skipped) -> tuple[int, int]:
     return (kind != "line", int(number)) if number.isdecimal() else (2, 0)
 
 
-def _preview(container: Container, grid: Grid, layout: Layout | None) -> Preview:
+def _preview(
+    container: Container, grid: Grid, layout: Layout | None, unused: Collection[str] = ()
+) -> Preview:
     lines = [line for line, row in grid.rows.items() if any(row)]
     shown = lines[:_PREVIEW_HEAD] + lines[_PREVIEW_HEAD:][-_PREVIEW_TAIL:]
     rows = [PreviewRow(n, tuple(map(excerpt, grid.rows[n][:_PREVIEW_COLUMNS]))) for n in shown]
     if layout:
         roles: dict[int, Any] = dict.fromkeys(layout.body, "data")
+        roles |= {line: "skipped" for line in shown if f"line {line}" in unused}
         roles |= dict.fromkeys(layout.header, "header")
         rows = [replace(row, role=roles.get(row.line, "skipped")) for row in rows]
     line_count = max(lines, default=0)

@@ -86,6 +86,7 @@ class Account:
     warnings: list[str] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
     frequencies: list[Frequency] = field(default_factory=list)
+    other_frequency: set[str] = field(default_factory=set)  # places, such as `line 9`
 
     def skip(self, place: str, text: str, reason: str) -> None:
         self.skipped.append(Skipped(place, excerpt(text), reason))

@@ -1,0 +1,69 @@
+"""The side panel of the Data page: the series, the sample, the calendar and the remedies."""
+
+from collections.abc import Iterator
+
+from dash import html
+
+from svarbp_core.series.calendars import CODES
+from svarbp_core.series.periods import frequency_of
+
+from ..frame.panel import sample_fields
+from ..page import DEFAULTS, Card, Context, Exhibit
+from ..widgets.controls import Fields
+from . import state
+from .words import LABELS
+
+_FREQUENCIES = {name: name.capitalize() for name in CODES}
+_AGGREGATES = {"mean": "Mean", "last": "Last value", "sum": "Sum"}
+_ANCHORS = {place: f"Value at the {place} period" for place in ("first", "middle", "last")}
+_GAPS = {
+    "refuse": "Ask me",
+    "interpolate": "Interpolate linearly",
+    "previous": "Carry the previous value",
+    "leave-out": "Leave those periods out",
+    "longest": "Longest stretch without one",
+}
+_DUPLICATES = {
+    "refuse": "Ask me",
+    "first": "Keep the first value",
+    "last": "Keep the last value",
+    "mean": "Take their mean",
+}
+
+
+def _build(context: Context) -> Iterator[Exhibit]:
+    fields, names = Fields(context, "settings", DEFAULTS), state.names_on_offer(context)
+    settings = fields.values
+    every = "" if settings["columns"] else f"all {len(names):,}"
+    yield fields.several("columns", LABELS["columns"], names, placeholder=every)
+    yield from sample_fields(fields)
+
+    def frequency(field: str, unset: str) -> Exhibit:
+        return fields.select(field, LABELS[field], {"": unset} | _FREQUENCIES, placeholder=unset)
+
+    tables = [file.reading.frame for file in state.files(context) if file.reading]
+    undated = any(frequency_of(table.index) is None for table in tables)
+    if undated or settings["undated_start"] or settings["undated_frequency"]:
+        yield html.H3("Undated data")
+        yield fields.text("undated_start", LABELS["undated_start"], placeholder="such as 1948Q2")
+        yield frequency("undated_frequency", "As that date implies")
+
+    yield html.H3("Frequency")
+    yield frequency("convert_to", "No conversion")
+    if settings["convert_to"] or settings["aggregate_by_series"]:
+        yield fields.select("aggregate", "From a higher frequency", _AGGREGATES)
+        exceptions = {
+            f"{name}={way}": f"{name}: {words.lower()}"
+            for name in state.names_on_offer(context, with_steps=False)
+            for way, words in _AGGREGATES.items()
+            if way != settings["aggregate"]
+        }
+        yield fields.several("aggregate_by_series", "Except for", exceptions)
+        yield fields.select("interpolate_at", "From a lower one, interpolating", _ANCHORS)
+
+    yield html.H3("Faults inside the sample")
+    yield fields.select("gaps", LABELS["gaps"], _GAPS)
+    yield fields.select("duplicates", LABELS["duplicates"], _DUPLICATES)
+
+
+PANEL = Card("data-panel", _build, plain=True)

@@ -1,0 +1,126 @@
+"""How one file was read: its raw cells, what was skipped, and the other ways to read it."""
+
+from collections.abc import Iterator
+
+from dash import html
+from dash.development.base_component import Component
+
+from svarbp_core.errors import InputError
+from svarbp_core.export.table import Table
+from svarbp_core.series.choices import counted
+from svarbp_core.series.options import ReadOptions
+from svarbp_core.series.periods import extent
+from svarbp_core.series.read import preview_file
+from svarbp_core.series.reading import Preview, Reading
+
+from ..page import Card, Context, Exhibit
+from ..server.services import services
+from ..widgets.controls import button, row, tabs
+from ..widgets.messages import remark, warnings
+from . import state
+from .overrides import override_form
+from .words import page_words
+
+_MOST_SKIPPED = 100
+_SHOWN_COLUMNS = 14
+_FIRST_DATA, _LAST_LINES = 6, 4
+
+
+def _build(context: Context) -> Iterator[Exhibit]:
+    if (file := state.shown_file(context)) is None:
+        return
+    yield tabs("file", [(other.place, other.name) for other in state.files(context)], file.place)
+    reading, preview = file.reading, _preview(file)
+    if reading:
+        yield html.P([html.Strong(f"{file.name}: "), f"{extent(reading.frame)}."])
+        yield warnings(map(page_words, reading.warnings))
+        yield from (remark(page_words(notice)) for notice in reading.notices)
+        if file.choices:
+            others = state.choice_buttons(context, file)
+            yield row(html.Span("Other readings", className="caption"), *others)
+            yield _further_sheets(context, file)
+    if preview:
+        yield from _cells(preview, reading, whole=bool(context.view.get("all_cells")))
+    if reading:
+        yield from _skipped(reading)
+    yield override_form(context, file, preview)
+
+
+def _preview(file: state.File) -> Preview | None:
+    if file.reading:
+        return file.reading.preview
+    for options in (file.options, {}):
+        try:
+            content = services().sources.content(file.source)
+            return preview_file(content, ReadOptions.checked(**options))
+        except InputError:
+            continue
+    return None
+
+
+def _further_sheets(context: Context, file: state.File) -> Component | None:
+    """Series from several sheets of one workbook are merged like several files."""
+    same = [f for f in state.files(context) if f.source.get("file") == file.source.get("file")]
+    taken = {other.reading.options.sheet for other in same if other.reading}
+    buttons = [
+        button(
+            f"Add {sheet}",
+            {
+                "sources": [*context.sources, {**file.source, "options": {"sheet": sheet}}],
+                "view": {"file": len(context.sources)},
+            },
+        )
+        for sheet in (file.reading.sheets if file.reading else ())
+        if sheet not in taken
+    ]
+    caption = html.Span("Merge with another sheet", className="caption")
+    return row(caption, *buttons) if buttons else None
+
+
+def _cells(preview: Preview, reading: Reading | None, whole: bool) -> Iterator[Exhibit]:
+    rows, width = list(preview.rows), max((len(r.cells) for r in preview.rows), default=0)
+    if not whole:
+        start = next((n for n, line in enumerate(rows) if line.role == "data"), _FIRST_DATA)
+        head = min(start, 2 * _FIRST_DATA) + _FIRST_DATA
+        rows, width = rows[:head] + rows[head:][-_LAST_LINES:], min(width, _SHOWN_COLUMNS)
+    # Eurostat packs several names into one column, which is not skipped when one of them is.
+    packed = reading and reading.options.shape == "across"
+    skipped = {part.place for part in reading.skipped} if reading and not packed else set()
+    kinds = ["skipped" if f"column {n}" in skipped else None for n in range(1, width + 1)]
+    body, before = [], 0
+    for line in rows:
+        if line.line - before > 2 and before:
+            body.append(html.Tr([html.Th("⋮"), html.Td(colSpan=width + 1)]))
+        cells = [*line.cells, *[""] * width][:width]
+        data = [html.Td(c, className=k, title=c) for c, k in zip(cells, kinds, strict=True)]
+        role = html.Td(line.role, className="role")
+        body.append(html.Tr([html.Th(line.line), role, *data], className=line.role))
+        before = line.line
+    top = [html.Th("line"), html.Th(), *(html.Th(n + 1) for n in range(width))]
+    table = html.Table([html.Thead(html.Tr(top)), html.Tbody(body)])
+    size = f"{counted(preview.line_count, 'line')}, {counted(preview.column_count, 'column')}"
+    more = None
+    if whole or len(rows) < len(preview.rows) or width < preview.column_count:
+        words = "Show fewer cells" if whole else "Show more cells"
+        more = button(words, {"view": {"all_cells": None if whole else True}}, "quiet")
+    yield row(html.H3("The raw cells"), remark(f"{preview.file_type}; {size}"), more)
+    yield html.Div(table, className="data-cells", tabIndex=0)
+
+
+def _skipped(reading: Reading) -> Iterator[Exhibit]:
+    rows = [(part.place, part.reason, part.text) for part in reading.skipped]
+    if not rows:
+        yield remark("Nothing was skipped.")
+        return
+    yield Table("Skipped", ["Where", "Why", "What"], rows[:_MOST_SKIPPED])
+    if len(rows) > _MOST_SKIPPED:
+        yield remark(f"And {len(rows) - _MOST_SKIPPED:,} more.")
+
+
+READING = Card(
+    "data-reading",
+    _build,
+    "How the file was read",
+    "The account that svarbp inspect prints. Every guess of the reader can be overridden below.",
+    views=("file", "all_cells"),
+)
