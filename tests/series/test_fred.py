@@ -1,8 +1,6 @@
 """Downloads and recipes, against a server of the tests' own on loopback."""
 
-import threading
 from dataclasses import replace
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import numpy as np
 import pandas as pd
@@ -13,40 +11,14 @@ from svarbp_core.series.fred import Fred, FredUnavailable
 from svarbp_core.series.periods import sample_range
 from svarbp_core.series.prepare import prepare
 from svarbp_core.series.recipes import fetch_recipe
+from tests.series.fred_server import UNRATE, imitation, publish
 from tests.series.helpers import assert_table
-
-UNRATE = "observation_date,UNRATE\n2000-01-01,4.0\n2000-02-01,\n2000-03-01,4.5\n"
-
-
-class Handler(BaseHTTPRequestHandler):
-    def do_GET(self):
-        self.server.requests.append(self.path)
-        answer = self.server.answers.get(self.path.removeprefix("/graph/fredgraph.csv?id="), 404)
-        if answer == "hang":
-            self.server.finished.wait(5)
-        elif answer == "drop":
-            self.close_connection = True
-        elif isinstance(answer, int):
-            self.send_error(answer)
-        else:
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(UNRATE if answer == "cut" else answer)))
-            self.end_headers()
-            self.wfile.write((UNRATE[:-3] if answer == "cut" else answer).encode())
-
-    def log_message(self, *arguments):
-        pass
 
 
 @pytest.fixture
 def server():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        server.requests, server.answers = [], {"UNRATE": UNRATE}
-        server.finished = threading.Event()
-        threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        yield server
-        server.finished.set()
-        server.shutdown()
+    with imitation() as running:
+        yield running
 
 
 @pytest.fixture
@@ -56,11 +28,6 @@ def fred(server, tmp_path, monkeypatch):
     fred = Fred(cache_dir=tmp_path)
     assert fred.url.startswith("http://127.0.0.1:")
     return fred
-
-
-def publish(server, name, series):
-    table = series.set_axis(series.index.to_timestamp()).rename(name)
-    server.answers[name] = table.to_csv(index_label="observation_date")
 
 
 def test_a_series_is_downloaded_once(fred, server):
