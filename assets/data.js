@@ -35,6 +35,27 @@
     for (const id of ["step-series", "step-other"]) window.dash_clientside.set_props(id, { data: names });
   };
 
+  /* A file's cells go in as text only. Longer jumps in the line numbers are marked. */
+  receivers.rawCells = function ({ rows, skipped }) {
+    const table = document.createElement("table");
+    function add(line, tag, text, className = "") {
+      const cell = Object.assign(document.createElement(tag), { textContent: text, className });
+      if (text.length > 30) cell.title = text;
+      line.append(cell);
+    }
+    const head = table.createTHead().insertRow();
+    ["line", "", ...skipped.map((_, n) => `${n + 1}`)].forEach((text) => add(head, "th", text));
+    const body = table.createTBody();
+    rows.forEach(({ line: number, cells, role }, n) => {
+      if (n && number - rows[n - 1].line > 2) add(body.insertRow(), "th", "⋮");
+      const line = Object.assign(body.insertRow(), { className: role ?? "" });
+      add(line, "th", `${number}`);
+      add(line, "td", role ?? "", "role");
+      skipped.forEach((unused, column) => add(line, "td", cells[column] ?? "", unused ? "skipped" : ""));
+    });
+    document.getElementById("data-cells")?.replaceChildren(table);
+  };
+
   /* Files travel in one request, and the server drops one that is too large without a word. */
   function checkBatch(event) {
     const limit = Number(event.target.closest?.("[data-batch-limit]")?.dataset.batchLimit);

@@ -1,8 +1,10 @@
 """How one file was read: its raw cells, what was skipped, and the other ways to read it."""
 
 from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
 
-from dash import html
+from dash import dcc, html
 from dash.development.base_component import Component
 
 from svarbp_core.errors import InputError
@@ -22,8 +24,6 @@ from .overrides import override_form
 from .words import page_words
 
 _MOST_SKIPPED = 100
-_SHOWN_COLUMNS = 14
-_FIRST_DATA, _LAST_LINES = 6, 4
 
 
 def _build(context: Context) -> Iterator[Exhibit]:
@@ -40,7 +40,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
             yield row(html.Span("Other readings", className="caption"), *others)
             yield _further_sheets(context, file)
     if preview:
-        yield from _cells(preview, reading, whole=bool(context.view.get("all_cells")))
+        yield from _cells(preview, reading)
     if reading:
         yield from _skipped(reading)
     yield override_form(context, file, preview)
@@ -77,34 +77,23 @@ def _further_sheets(context: Context, file: state.File) -> Component | None:
     return row(caption, *buttons) if buttons else None
 
 
-def _cells(preview: Preview, reading: Reading | None, whole: bool) -> Iterator[Exhibit]:
-    rows, width = list(preview.rows), max((len(r.cells) for r in preview.rows), default=0)
-    if not whole:
-        start = next((n for n, line in enumerate(rows) if line.role == "data"), _FIRST_DATA)
-        head = min(start, 2 * _FIRST_DATA) + _FIRST_DATA
-        rows, width = rows[:head] + rows[head:][-_LAST_LINES:], min(width, _SHOWN_COLUMNS)
+def _cells(preview: Preview, reading: Reading | None) -> Iterator[Exhibit]:
+    """assets/data.js lays the cells out; as components they would slow every redraw."""
     # Eurostat packs several names into one column, which is not skipped when one of them is.
     packed = reading and reading.options.shape == "across"
-    skipped = {part.place for part in reading.skipped} if reading and not packed else set()
-    kinds = ["skipped" if f"column {n}" in skipped else None for n in range(1, width + 1)]
-    body, before = [], 0
-    for line in rows:
-        if line.line - before > 2 and before:
-            body.append(html.Tr([html.Th("⋮"), html.Td(colSpan=width + 1)]))
-        cells = [*line.cells, *[""] * width][:width]
-        data = [html.Td(c, className=k, title=c) for c, k in zip(cells, kinds, strict=True)]
-        role = html.Td(line.role, className="role")
-        body.append(html.Tr([html.Th(line.line), role, *data], className=line.role))
-        before = line.line
-    top = [html.Th("line"), html.Th(), *(html.Th(n + 1) for n in range(width))]
-    table = html.Table([html.Thead(html.Tr(top)), html.Tbody(body)])
+    places = {part.place for part in reading.skipped} if reading and not packed else set()
+    width = max((len(line.cells) for line in preview.rows), default=0)
+    cells = {
+        "rows": [asdict(line) for line in preview.rows],
+        "skipped": [f"column {n}" in places for n in range(1, width + 1)],
+    }
     size = f"{counted(preview.line_count, 'line')}, {counted(preview.column_count, 'column')}"
-    more = None
-    if whole or len(rows) < len(preview.rows) or width < preview.column_count:
-        words = "Show fewer cells" if whole else "Show more cells"
-        more = button(words, {"view": {"all_cells": None if whole else True}}, "quiet")
-    yield row(html.H3("The raw cells"), remark(f"{preview.file_type}; {size}"), more)
-    yield html.Div(table, className="data-cells", tabIndex=0)
+    if width < preview.column_count:
+        size += f", of which the first {width} are shown"
+    label: dict[str, Any] = {"aria-label": "The raw cells"}
+    yield row(html.H3("The raw cells"), remark(f"{preview.file_type}; {size}"))
+    yield html.Div(id="data-cells", className="data-cells", tabIndex=0, role="region", **label)
+    yield dcc.Store(id={"deliver": "rawCells"}, data=cells)
 
 
 def _skipped(reading: Reading) -> Iterator[Exhibit]:
@@ -122,5 +111,5 @@ READING = Card(
     _build,
     "How the file was read",
     "The account that svarbp inspect prints. Every guess of the reader can be overridden below.",
-    views=("file", "all_cells"),
+    views=("file",),
 )

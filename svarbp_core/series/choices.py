@@ -66,7 +66,9 @@ class Settings(BaseModel):
         try:
             return cls(**values)
         except ValidationError as error:
-            raise InputError(" ".join(map(cls._explain, error.errors()))) from None
+            faults = [cls._explain(problem) for problem in error.errors()]
+            more = [f"And {len(faults) - 5} more."] if len(faults) > 5 else []
+            raise InputError(" ".join(faults[:5] + more)) from None
 
     def changed(self, **values: Any) -> Self:
         """A validated copy with some values replaced."""

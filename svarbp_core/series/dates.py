@@ -222,8 +222,8 @@ def _read_triples(
         f"The date {where(position)} can be read with the day or the month first.",
         "date_format",
         {
-            "day-first": f"day {example.part} of month {example.day}",
-            "month-first": f"day {example.day} of month {example.part}",
+            "day-first": f"day first: day {example.part} of month {example.day}",
+            "month-first": f"month first: day {example.day} of month {example.part}",
         },
     )
 

@@ -36,7 +36,8 @@ _SHARE_OF_BEST: dict[Separator, float] = {
 
 def split_text(text: str, account: Account) -> Grid:
     """Split text into cells, setting aside comment blocks and declarations."""
-    text = text.rstrip()
+    end = len(text.rstrip())  # tabs after it are the last line's empty cells
+    text = text[:end] + "\t" * text[end:].partition("\n")[0].count("\t")
     check_size(text.count("\n") // 2, 1)  # every other line may be blank
     lines = text.split("\n")
     check_size(sum(map(bool, lines)), 1)

@@ -12,7 +12,7 @@ from svarbp_core.series.labels import is_label
 from svarbp_core.series.layout import Layout
 from svarbp_core.series.numbers import is_number
 from svarbp_core.series.options import Shape
-from svarbp_core.series.reading import Account
+from svarbp_core.series.reading import Account, excerpt
 from svarbp_core.series.spellings import period_name, spell
 
 
@@ -34,8 +34,10 @@ def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layo
     parts = parts_of_year(layout, values, options.shape)
     values = [column for column in columns if column.number in parts] or values
     if not values:
+        cell = next((cell for column in columns[::-1] for cell in column.cells if cell), "")
+        example = f", only text such as {excerpt(cell)!r}" if cell else ""
         raise InputError(
-            "No column of numbers was found beside the dates. Check the file, or set "
+            f"No column of numbers was found beside the dates{example}. Check the file, or set "
             f"{option_name('separator')} or {option_name('value_columns')}."
         )
     used = {column.number for column in values + ids}

@@ -94,6 +94,9 @@ _FORMS: list[tuple[Kind, str]] = [
     ("day", rf"{_WEEKDAY}{_DAY}(?: de)?{_GAP}{_NAME}(?: de)?{_GAP}{_ANY_YEAR}{_TIME}"),
     ("day", rf"{_WEEKDAY}{_NAME}{_GAP}{_DAY}[-/., ]+{_ANY_YEAR}{_TIME}"),
     ("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}"),
+    ("year", rf"{_YEAR}年"),
+    ("month", rf"{_YEAR}年 ?{_PART}月份?"),
+    ("day", rf"{_YEAR}年 ?{_PART}月 ?{_DAY}日"),
 ]
 _PATTERNS = [(kind, re.compile(form)) for kind, form in _FORMS]
 _FOOTNOTE = re.compile(r" ?(?:\*+|[(\[][a-z\d]{1,4}[)\]])$|(?<=\d) ?[pre]$")
@@ -115,7 +118,15 @@ def spell(text: str) -> Spelled | None:
     if not 4 <= len(text) <= 48:
         return None
     text = plain(text)
-    return _match(text) or _match(_FOOTNOTE.sub("", text)) or fiscal_year(text)
+    return _match(text) or _match(_FOOTNOTE.sub("", text)) or _span_of(text) or fiscal_year(text)
+
+
+def _span_of(text: str) -> Spelled | None:
+    """A calendar quarter by its first and last month, as in Jan-Mar 2020."""
+    match = re.fullmatch(rf"([a-z]{{3,10}})(?: ?- ?| to )([a-z]{{3,10}}){_GAP}{_YEAR}", text)
+    if match and (last := MONTHS.get(match[2], 1)) % 3 == 0 and MONTHS.get(match[1]) == last - 2:
+        return Spelled("quarter", int(match["year"]), last // 3)
+    return None
 
 
 def fiscal_year(text: str) -> Spelled | None:

@@ -1,8 +1,8 @@
 """The transformations of a series, as typed settings. `transform` carries them out."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from svarbp_core.series.choices import Settings
 
@@ -30,6 +30,11 @@ class BaseStep(Settings):
     @property
     def output(self) -> str:
         return self.name or self.series
+
+    @model_serializer(mode="wrap")
+    def _with_kind(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """The kind is a default, but a dump without defaults cannot be read back without it."""
+        return {"kind": self.kind, **dump(self)}
 
 
 class PairStep(BaseStep):

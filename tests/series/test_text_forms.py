@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from svarbp_core.errors import InputError
-from svarbp_core.series.read import preview_file, read_series
+from svarbp_core.series.read import preview_file, read_file, read_series
 from tests.series.helpers import answers, assert_table, read
 
 NAN = np.nan
@@ -346,3 +346,28 @@ def test_skipped_rows_that_may_be_data_are_pointed_out():
 def test_a_series_may_be_named_like_a_column_of_flags():
     rows = "".join(f"{2000 + n},{n or ''},{n}.5\n" for n in range(8))
     assert list(read("year,employment_status,x\n" + rows).frame) == ["employment_status", "x"]
+
+
+def test_empty_cells_at_the_end_of_pasted_text_are_no_fault():
+    reading = read_file("date\ta\tb\r\n2001\t1\t4\r\n2002\t2\t7\r\n2003\t5\t\r\n\r\n", "pasted")
+    assert_table(reading.frame, "2001 2002 2003", a=[1, 2, 5], b=[4, 7, np.nan])
+    assert reading.warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("dates", "labels"),
+    [
+        (["2020年11月", "2020年12月", "2021年1月"], "2020-11 2020-12 2021-01"),
+        (["2020年3月2日", "2020年3月3日", "2020年3月4日"], "2020-03-02 2020-03-03 2020-03-04"),
+        (["Jul-Sep 2020", "Oct to Dec 2020", "January-March 2021"], "2020Q3 2020Q4 2021Q1"),
+    ],
+)
+def test_east_asian_dates_and_quarters_named_by_their_months(dates, labels):
+    text = "when,x\n" + "".join(f"{date},{x}\n" for date, x in zip(dates, (4, 2, 7), strict=True))
+    assert_table(read_file(text, "dates").frame, labels, x=[4, 2, 7])
+
+
+def test_the_preview_marks_rows_of_another_frequency_as_skipped():
+    text = "date,x\n2019,1\n2020,2\n2020 Q1,3\n2020 Q2,5\n2020 Q3,4\n"
+    roles = [line.role for line in read_file(text, "stacked").preview.rows]
+    assert roles == ["header", "skipped", "skipped", "data", "data", "data"]
