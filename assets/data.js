@@ -31,6 +31,8 @@
     card.scrollIntoView({ behavior: "smooth" });
   };
 
+  actions.dropShadowRate = () => window.dash_clientside.set_props("data-shadow", { contents: null, filename: null });
+
   receivers.stepSeries = function ({ names }) {
     for (const id of ["step-series", "step-other"]) window.dash_clientside.set_props(id, { data: names });
   };
@@ -55,6 +57,11 @@
     });
     document.getElementById("data-cells")?.replaceChildren(table);
   };
+
+  /* A refused download concerned the analysis as it was. */
+  document.addEventListener("svarbp:state", () => {
+    if (document.querySelector("#data-saved > *")) window.dash_clientside.set_props("data-saved", { children: null });
+  });
 
   /* Files travel in one request, and the server drops one that is too large without a word. */
   function checkBatch(event) {

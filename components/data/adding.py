@@ -20,8 +20,8 @@ from svarbp_core.series.write import to_csv
 from ..frame.source import upload_box, uploaded_bytes, with_sources
 from ..page import Context
 from ..server.services import services
-from ..widgets.controls import row
-from ..widgets.messages import problem, remark, warnings
+from ..widgets.controls import action, row
+from ..widgets.messages import problem, remark
 from . import state
 from .words import page_words
 
@@ -58,7 +58,7 @@ def adding_forms(_: Context) -> Component:
 def _file_form() -> list[Component]:
     """assets/data.js tells the user when the files are too large to be sent."""
     limit: dict[str, Any] = {"data-batch-limit": MAX_BYTES}
-    words = [html.Button("Choose files", className="button"), " or drop them here"]
+    words: list[Any] = [html.Button("Choose files", className="button"), " or drop them here"]
     upload = dcc.Upload(words, id="data-upload", multiple=True, className="data-drop")
     return [html.Div(upload, **limit), remark(_LIMITS)]
 
@@ -93,7 +93,8 @@ def _recipe_form() -> list[Component]:
         if recipe.upload:
             chosen = html.Span(id="data-shadow-name", className="remark")
             box = upload_box("data-shadow", "Add the shadow rate (optional)")
-            shadow = [remark(recipe.upload), row(box, chosen)]
+            drop = action("Leave it out", "dropShadowRate", None, "quiet")
+            shadow = [remark(recipe.upload), row(box, chosen, drop)]
         label: dict[str, Any] = {"aria-label": f"Build {recipe.title}"}
         build = html.Button("Build", id={"recipe": name}, className="button primary", **label)
         items.append(html.Li([html.Div([*about, *shadow]), build]))
@@ -157,11 +158,14 @@ def _build_recipe(context: Context, name: str, shadow: str | None, file_name: st
 
 
 def _answer(work: Callable[..., Outcome], analysis: Json, view: Json, *given: Any) -> list[Any]:
+    """The notices go into the view, so that they lapse with the files that they concern."""
+    context = Context(analysis, view)
     try:
-        patch, notices = work(Context(analysis, view), *given)
+        patch, notices = work(context, *given)
     except InputError as error:
         return [no_update, problem(page_words(str(error)))]
-    return [patch, warnings(map(page_words, notices))]
+    changes = patch["view"] or dict.fromkeys(context.view)
+    return [patch | {"view": changes | {"file_notices": list(notices) or None}}, None]
 
 
 def register(app: Dash) -> None:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from typing import Any
 
 from dash import html
 from dash.development.base_component import Component
@@ -12,7 +13,7 @@ from svarbp_core.series.reading import Reading
 
 from ..page import Card, Context, Exhibit
 from ..samples import SAMPLES
-from ..widgets.controls import Fields, action, button
+from ..widgets.controls import Fields, action, button, row
 from ..widgets.messages import remark, warnings
 from . import state
 from .adding import adding_forms
@@ -21,6 +22,7 @@ from .words import page_words
 
 def _build(context: Context) -> Iterator[Exhibit]:
     yield html.Ul([_item(context, file) for file in state.files(context)], className="data-list")
+    yield warnings(page_words(str(text)) for text in context.view.get("file_notices") or ())
     if state.only_a_sample(context):
         fields = Fields(context, "view", {"keep_sample": False})
         yield fields.switch("keep_sample", "Keep the sample when I add data")
@@ -29,12 +31,14 @@ def _build(context: Context) -> Iterator[Exhibit]:
 def _item(context: Context, file: state.File) -> Component:
     sample = SAMPLES.get(file.source.get("sample", ""))
     origin = sample.credit if sample else file.source.get("note")
-    facts: list[Exhibit] = [remark("Not read yet.")]
+    facts: list[Any] = [remark("Not read yet.")]
     if reading := file.reading:
         facts = [
             html.P(f"{extent(reading.frame)}. {_skipped(reading)}"),
             warnings(map(page_words, reading.warnings)),
         ]
+        if reading.warnings:
+            facts.append(row(*state.choice_buttons(context, file)))
     label = {"aria-label": f"How {file.name} was read"}
     look = action("How it was read", "showReading", file.place, "quiet", **label)
     remove = None
@@ -57,6 +61,7 @@ FILES = Card(
     _build,
     "Files",
     "Several files are merged on their dates. The browser's Back button undoes any change.",
+    views=("file_notices",),
     fixed=adding_forms,
     width=6,
 )

@@ -94,7 +94,7 @@ def _control(option: str, file: state.File, sheets: tuple[str, ...]) -> Componen
 
 
 def _options(entries: Json) -> Json:
-    given = {
+    given: Json = {
         option: [] if value == [_NONE] and option in _MAY_BE_NONE else value
         for option, value in entries.items()
         if value not in (None, "", [])

@@ -34,7 +34,7 @@ _DUPLICATES = {
 def _build(context: Context) -> Iterator[Exhibit]:
     fields, names = Fields(context, "settings", DEFAULTS), state.names_on_offer(context)
     settings = fields.values
-    every = "" if settings["columns"] else f"all {len(names):,}"
+    every = "" if settings["columns"] or not names else f"all {len(names):,}"
     yield fields.several("columns", LABELS["columns"], names, placeholder=every)
     yield from sample_fields(fields)
 

@@ -13,6 +13,7 @@ from svarbp_core.export.table import Table, number_text
 from svarbp_core.jobs.data_tasks import MOST_PLOTTED, OVERVIEW, PLOTS, model_data
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.var_tasks import SERIES
+from svarbp_core.series.choices import listed
 from svarbp_core.series.write import to_csv
 
 from ..figures.palette import CRITICAL, INK, MUTED
@@ -78,7 +79,7 @@ def _list(context: Context) -> Iterator[Exhibit]:
     found = [one for one in every if wanted in one["name"].casefold()]
     if picked:
         clear = button("Use all", {"settings": {"columns": None}}, "quiet")
-        yield row(remark(f"{len(picked):,} of {len(every):,} picked, in this order."), clear)
+        yield row(remark(f"Picked, in order: {listed(picked, limit=8)}."), clear)
     else:
         yield remark("The model uses every series until you pick some.")
     if not found:

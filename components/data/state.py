@@ -110,7 +110,7 @@ def with_added(context: Context, added: Iterable[Json]) -> Json:
             or ("fred" in source and old.get("fred") == source["fred"])
         )
         place = next(same, len(sources))
-        sources[place : place + 1] = [source]
+        sources[place : place + 1] = [(sources[place] if place < len(sources) else {}) | source]
     if replace:
         return with_sources(context, sources)
     return {"sources": sources, "view": {"file": place}}
@@ -120,7 +120,7 @@ def without(context: Context, place: int) -> Json:
     """The first sample returns when the last file goes."""
     rest = [source for n, source in enumerate(context.sources) if n != place]
     if rest:
-        return {"sources": rest, "view": {"file": None}}
+        return {"sources": rest, "view": {"file": None, "file_notices": None}}
     sample = sample_analysis(next(iter(SAMPLES)))
     patch = with_sources(context, sample["sources"])
     return patch | {"settings": patch["settings"] | sample["settings"]}

@@ -146,10 +146,10 @@ def _label(field: StepField) -> str:
 
 
 def _about(kind: str) -> str:
-    explained = [f for f in _own_fields(kind) if f.name != "span" or kind == "splice"]
-    return " ".join(
-        [_KINDS[kind].description, *(f"{_label(f)}: {f.description}." for f in explained)]
-    )
+    plain = ("keep",) if kind == "splice" else ("keep", "span")  # these need no explanation
+    fields = [field for field in _own_fields(kind) if field.name not in plain]
+    hints = [f"{_label(f)}: {f.description[0].lower()}{f.description[1:]}." for f in fields]
+    return " ".join([_KINDS[kind].description, *hints])
 
 
 def _settings(kind: str) -> list[Component]:

@@ -16,7 +16,7 @@ LABELS = {
     "date_columns": "Date columns",
     "date_format": "Date format",
     "century": "Century",
-    "frequency": "Frequency",
+    "frequency": "Frequency in the file",
     "id_columns": "Columns that name series",
     "value_columns": "Value columns",
     "names": "New names, in order",

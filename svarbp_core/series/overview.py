@@ -48,7 +48,7 @@ def survey(tables: Sequence[pd.DataFrame], preparation: Preparation) -> Survey:
     names = series_names(tables, preparation.steps)
     failed = {}
     for position, step in enumerate(preparation.steps):
-        if all(position in part.failed_steps for part in parts):
+        if parts and all(position in part.failed_steps for part in parts):
             holders = [part for part in parts if set(step.inputs) <= set(part.frame)]
             cause = (holders or parts)[0].failed_steps[position]
             scattered = not holders and set(step.inputs) <= set(found) and len(parts) > 1

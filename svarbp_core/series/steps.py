@@ -99,7 +99,7 @@ class Detrend(BaseStep):
 
 
 class HodrickPrescott(BaseStep):
-    """Hodrick-Prescott filter."""
+    """The filter of Hodrick and Prescott (1997)."""
 
     kind: Literal["hp"] = "hp"
     smoothing: float | None = Field(
@@ -109,7 +109,7 @@ class HodrickPrescott(BaseStep):
 
 
 class Hamilton(BaseStep):
-    """Hamilton's regression filter."""
+    """The regression filter of Hamilton (2018)."""
 
     kind: Literal["hamilton"] = "hamilton"
     horizon: int | None = Field(default=None, ge=1, description="Periods; by default two years")
@@ -139,7 +139,7 @@ class Splice(PairStep):
 
 
 class FredMd(BaseStep):
-    """A transformation code of FRED-MD and FRED-QD."""
+    """A transformation code of FRED-MD and FRED-QD (McCracken and Ng 2016)."""
 
     kind: Literal["fred-md"] = "fred-md"
     code: int = Field(

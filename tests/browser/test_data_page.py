@@ -1,3 +1,5 @@
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -59,7 +61,7 @@ def test_lius_series_are_built_from_the_raw_file(tab, shared):
     gap = "unemployment_gap = subtract(UNRATE, NROU)"
     add_step(tab, "Subtract a series", "UNRATE", gap, "NROU", "unemployment_gap")
     tab.choose("Step", "Splice in a series")
-    expect(tab.card("data-steps")).to_contain_text("Where to replace it")
+    expect(tab.card("data-steps")).to_contain_text("where to replace it")
     box(tab, "Span").fill("2009-01..2022-02")
     rate = "policy_rate = splice(FEDFUNDS, shadow_rate, span=2009-01..2022-02)"
     add_step(tab, "Splice in a series", "FEDFUNDS", rate, "shadow_rate", "policy_rate")
@@ -80,7 +82,9 @@ def test_an_ambiguous_file_asks_and_every_guess_can_be_overridden(tab, tmp_path)
     expect(tab.card("data-reading").get_by_role("cell", name="01/02/2020")).to_be_visible()
     tab.card("data-questions").get_by_role("button", name="Day first:").click()
     expect(tab.card("data-files")).to_contain_text("2020-01 to 2020-12. Skipped: 1 line.")
-    expect(tab.card("data-reading").get_by_role("row", name="line 1 above")).to_contain_text("Our rates")
+    expect(tab.card("data-reading").get_by_role("row", name="line 1 above")).to_contain_text(
+        "Our rates"
+    )
     expect(box(tab, "Decimal mark")).to_have_attribute("placeholder", "comma")
 
     tab.settle()
@@ -156,17 +160,18 @@ def test_markup_in_names_stays_text_and_steps_move_by_keyboard(tab, tmp_path):
     expect(tab.card("data-steps").locator("code")).to_have_text([f"demean({quoted})"])
 
 
-def test_fred_md_is_transformed_with_one_click_and_searched(tab, shared):
-    path = shared / "inputs" / "fred_md.csv"
-    tab.open("data").upload(path, "#data-upload")
-    expect_verdict(tab, "Pick the model's series among these 128")
-    tab.page.get_by_role("button", name="Apply the file's FRED-MD codes").click()
-    for name in ("INDPRO", "FEDFUNDS"):
-        box(tab, "Find a series").fill(name.lower())
-        press(tab, f"Pick {name}")
-    expect_verdict(tab, "2 series, 727 monthly periods")
-    raw = pd.read_csv(path, skiprows=[1]).dropna(subset="sasdate")
-    expected = np.diff(np.c_[np.log(raw["INDPRO"]), raw["FEDFUNDS"]], axis=0)
+def test_fred_md_codes_apply_with_one_click_and_series_are_searched(tab):
+    data = walks([f"X{n}" for n in range(13)] + ["RATE"])
+    header, *lines = to_csv(data).splitlines()
+    paste(tab.open("data"), "\n".join([header, "Transform:" + ",5" * 13 + ",2", *lines]))
+    expect_verdict(tab, "Pick the model's series among these 14")
+    press(tab, "Apply the file's FRED-MD codes (14 steps)")
+    press(tab, "Pick X1")
+    box(tab, "Find a series").fill("rat")
+    expect(tab.card("data-series").locator(".pick")).to_have_count(1)
+    press(tab, "Pick RATE")
+    expect_verdict(tab, "2 series, 119 monthly periods")
+    expected = np.diff(np.c_[np.log(data["X1"]), data["RATE"]], axis=0)
     np.testing.assert_allclose(downloaded(tab), expected, atol=1e-12)
 
 
@@ -199,11 +204,11 @@ def test_fred_series_and_a_recipe_are_kept_like_uploads(online, new_tab, tmp_pat
     expect(tab.card("data-files")).to_contain_text("wu_xia.csv")
     tab.page.get_by_role("button", name="Build US monthly").click()
     expect_verdict(tab, "3 series, 179 monthly periods, 2000-02 to 2014-12")
+    expect(tab.card("data-files")).to_contain_text("The shadow rate replaces the federal funds")
 
     fred.answers.clear()
     asked = len(fred.requests)
-    tab.page.reload()
-    expect_verdict(tab, "3 series, 179 monthly periods")
+    shutil.rmtree(tmp_path / "data" / "cache" / "fred")
     rate = monthly["FEDFUNDS"].where(monthly.index < "2009-01", monthly["shadow"])
     np.testing.assert_allclose(downloaded(tab)["policy_rate"], rate.iloc[1:])
     assert len(fred.requests) == asked
