@@ -75,11 +75,12 @@ def describe(values: pd.Series) -> dict[str, Any]:
         return facts | dict.fromkeys(("first", "last", "mean", "sd", "lowest", "highest"))
     first, last = period_labels(values.index[rows[[0, -1]]])
     known = numbers[rows]
+    centred = abs(known.mean()) < 1e-9 * np.abs(known).max()  # what is left is rounding error
     return facts | {
         "first": first,
         "last": last,
         "gaps": int(rows[-1] - rows[0] + 1 - len(rows)),
-        "mean": known.mean(),
+        "mean": 0.0 if centred else known.mean(),
         "sd": known.std(ddof=1) if len(rows) > 1 else None,
         "lowest": known.min(),
         "highest": known.max(),

@@ -52,6 +52,7 @@ def test_a_summary_counts_only_the_gaps_inside():
     span = {"name": "x", "first": "2001", "last": "2004", "count": 3, "gaps": 1}
     assert describe(values) == span | {"mean": 3, "sd": 2, "lowest": 1, "highest": 5}
     assert describe(values * np.nan)["mean"] is None
+    assert describe(pd.Series([0.1, 0.2, -0.3]))["mean"] == 0
 
 
 def test_the_outline_of_a_long_series_keeps_its_spikes():
