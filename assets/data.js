@@ -33,6 +33,16 @@
 
   actions.dropShadowRate = () => window.dash_clientside.set_props("data-shadow", { contents: null, filename: null });
 
+  /* The box would drop a pick that is not among its options, so the picks always are. */
+  receivers.modelSeries = function ({ names }) {
+    const picked = setting("columns");
+    const box = document.querySelector("#data-columns input[id]");
+    if (!box) return;
+    const id = JSON.parse(box.id);
+    const placeholder = picked.length || !names.length ? "" : `all ${names.length}`;
+    window.dash_clientside.set_props(id, { data: [...new Set([...names, ...picked])], placeholder });
+  };
+
   receivers.stepSeries = function ({ names }) {
     for (const id of ["step-series", "step-other"]) window.dash_clientside.set_props(id, { data: names });
   };

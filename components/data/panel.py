@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from dash import html
+from dash import dcc, html
+from dash.development.base_component import Component
 
 from svarbp_core.series.calendars import CODES
 from svarbp_core.series.periods import frequency_of
@@ -31,11 +32,17 @@ _DUPLICATES = {
 }
 
 
-def _build(context: Context) -> Iterator[Exhibit]:
+def _series_box(context: Context) -> Component:
+    """Never redrawn: a drawing that is a click behind would undo the latest pick in the list."""
     fields, names = Fields(context, "settings", DEFAULTS), state.names_on_offer(context)
+    box = fields.several("columns", LABELS["columns"], names)
+    return html.Div(box, id="data-columns")
+
+
+def _build(context: Context) -> Iterator[Exhibit]:
+    fields = Fields(context, "settings", DEFAULTS)
     settings = fields.values
-    every = "" if settings["columns"] or not names else f"all {len(names):,}"
-    yield fields.several("columns", LABELS["columns"], names, placeholder=every)
+    yield dcc.Store(id={"deliver": "modelSeries"}, data={"names": state.names_on_offer(context)})
     yield from sample_fields(fields)
 
     def frequency(field: str, unset: str) -> Exhibit:
@@ -66,4 +73,4 @@ def _build(context: Context) -> Iterator[Exhibit]:
     yield fields.select("duplicates", LABELS["duplicates"], _DUPLICATES)
 
 
-PANEL = Card("data-panel", _build, plain=True)
+PANEL = Card("data-panel", _build, fixed=_series_box, plain=True)
