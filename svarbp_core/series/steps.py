@@ -1,8 +1,8 @@
 """The transformations of a series, as typed settings. `transform` carries them out."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from svarbp_core.series.choices import Settings
 
@@ -30,6 +30,11 @@ class BaseStep(Settings):
     @property
     def output(self) -> str:
         return self.name or self.series
+
+    @model_serializer(mode="wrap")
+    def _with_kind(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """The kind is a default, but a dump without defaults cannot be read back without it."""
+        return {"kind": self.kind, **dump(self)}
 
 
 class PairStep(BaseStep):
@@ -94,7 +99,7 @@ class Detrend(BaseStep):
 
 
 class HodrickPrescott(BaseStep):
-    """Hodrick-Prescott filter."""
+    """The filter of Hodrick and Prescott (1997)."""
 
     kind: Literal["hp"] = "hp"
     smoothing: float | None = Field(
@@ -104,7 +109,7 @@ class HodrickPrescott(BaseStep):
 
 
 class Hamilton(BaseStep):
-    """Hamilton's regression filter."""
+    """The regression filter of Hamilton (2018)."""
 
     kind: Literal["hamilton"] = "hamilton"
     horizon: int | None = Field(default=None, ge=1, description="Periods; by default two years")
@@ -134,7 +139,7 @@ class Splice(PairStep):
 
 
 class FredMd(BaseStep):
-    """A transformation code of FRED-MD and FRED-QD."""
+    """A transformation code of FRED-MD and FRED-QD (McCracken and Ng 2016)."""
 
     kind: Literal["fred-md"] = "fred-md"
     code: int = Field(
