@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from svarbp_core.export.table import Cell, PValue, Table, number_text
-from svarbp_core.jobs.scheme_tasks import COINTEGRATION
+from svarbp_core.jobs.scheme_tasks import COINTEGRATION, REPLICATIONS, TRUST, trust_request
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.var_tasks import DIAGNOSTICS
 
@@ -147,10 +147,47 @@ def _cointegration(context: Context) -> Iterator[Exhibit]:
     yield notes(found, "identification")
 
 
+def _trust(context: Context) -> Iterator[Exhibit]:
+    request = trust_request({"sources": context.sources, "settings": context.settings})
+    if not (found := context.find(TRUST)):
+        asked = context.view.get("trust") == request
+        start = button(
+            "Run the simulation", {"view": {"trust": request}}, "primary", disabled=asked
+        )
+        yield row(
+            start, remark(f"{REPLICATIONS} samples with no break and {REPLICATIONS} with yours.")
+        )
+        return
+    yield found["verdict"]
+    rows: list[list[Cell]] = [
+        [
+            r["name"],
+            100 * r["share"],
+            100 * r["error"],
+            r["nominal"] and 100 * r["nominal"],
+            r["samples"],
+        ]
+        for r in found["rates"]
+    ]
+    yield Table(
+        "In samples from the fitted model", ["", "%", "± s.e.", "Nominal, %", "Samples"], rows
+    )
+    yield notes(found, "responses")
+
+
 DIAGNOSTICS_PAGE = Page(
     "Diagnostics",
     "diagnostics",
     [
+        Card(
+            "trust",
+            _trust,
+            "Can I trust this?",
+            "Runs the calibrated procedure on samples drawn from your fitted model, where the truth "
+            "is known, and counts how often it is right.",
+            wants=(TRUST,),
+            views=("trust",),
+        ),
         Card(
             "moment-sets",
             _moment_sets,

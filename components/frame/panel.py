@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 
 from svarbp_core.errors import InputError
 from svarbp_core.identify.table import SCHEMES
+from svarbp_core.series import overview
 from svarbp_core.series.preparation import Preparation
-from svarbp_core.series.prepare import available_series
 
 from ..page import DEFAULTS, Card, Context, Exhibit
 from ..widgets.controls import Fields, row
@@ -30,9 +30,9 @@ def fold(title: str, *controls: Any) -> Component:
 
 def series_names(context: Context) -> list[str]:
     """Every series on offer, the prepared ones included; none if the files cannot be read."""
-    given = {k: v for k, v in context.settings.items() if k in Preparation.model_fields}
     try:
-        return list(available_series(context.frames, Preparation.checked(**given)).frame.columns)
+        steps = Preparation.checked(steps=context.settings["steps"]).steps
+        return overview.series_names(context.frames, steps)
     except InputError:
         return []
 

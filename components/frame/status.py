@@ -7,7 +7,8 @@ from dash import html
 
 from svarbp_core.jobs.queue import Status
 
-from ..widgets.controls import action
+from ..data.words import page_words
+from ..widgets.controls import action, button
 from ..widgets.messages import problem
 
 
@@ -26,7 +27,10 @@ def _stopped(status: Status) -> Any:
     again = action("Run again", "command", "retry") if status.retry else None
     if status.state == "cancelled":
         return html.Div([status.message, again], className="working", role="status")
-    return problem(status.message, again)
+    # A message that names a flag asks for a choice about the data, which the Data page offers.
+    words = page_words(status.message, has_buttons=True)
+    look = button("Settle it on the Data page", {"page": "data"}, "to-data")
+    return problem(words, again, look if words != status.message else None)
 
 
 def _running(status: Status) -> Any:

@@ -168,7 +168,7 @@ KEEP = Page(
             "publish",
             _publish,
             "Share",
-            "A link works for anyone who can reach this server, with no login, until it is revoked.",
+            "A link works for anyone who can reach this server, with no login, until revoked.",
             needs=(SERIES, SEARCH, PROFILE, EVERY_SIDE, FIT),
             wants=(DRAWN_FIT, DRAWN_PROFILE),
             fixed=_link_list,

@@ -28,6 +28,7 @@ from svarbp_core.analysis.transmission import (
     transmission_break,
     transmission_window,
 )
+from svarbp_core.analysis.trust import Trust, trust_of
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor
 from svarbp_core.series.choices import counted
@@ -128,6 +129,20 @@ def compare_transmission(
     """Tests (8) and (10) of Lütkepohl and Strohsal, with each date moved up to `window` periods."""
     model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **settings)
     return transmission_window(model, _dates(model, workers), window, workers)
+
+
+def check_reliability(
+    data: Data,
+    breaks: Dates = "auto",
+    lags: int | str = 2,
+    replications: int = 100,
+    *,
+    workers: Executor = IN_PROCESS,
+    **settings: Any,
+) -> Trust:
+    """The calibrated procedure's size, power and coverage in samples from the fitted model."""
+    model = _model(data, breaks=breaks, lags=lags, **settings)
+    return trust_of(model, _dates(model, workers), replications, workers)
 
 
 def check_cointegration(

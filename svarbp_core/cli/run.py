@@ -10,6 +10,8 @@ from svarbp_core.cli.flags import AsJson, FileArgument, WorkerCount, load, show,
 from svarbp_core.execution import IN_PROCESS, Executor
 from svarbp_core.series.options import ReadOptions
 
+Scheduler = Annotated[str | None, typer.Option("--scheduler", help="A Dask scheduler to work on.")]
+
 
 def executor_for(workers: int, scheduler: str | None = None) -> AbstractContextManager[Executor]:
     from svarbp_core.jobs.workers import Workers
@@ -25,7 +27,7 @@ def run(
     specification: Specification,
     as_json: AsJson = False,
     workers: WorkerCount = 1,
-    scheduler: Annotated[str | None, typer.Option(help="A Dask scheduler to work on.")] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Find the breaks of a VAR, with date sets, the Wald profile and each regime's responses."""
     from svarbp_core.analysis.api import analyze  # here, so that --help does not wait for numba

@@ -9,14 +9,26 @@ import numpy as np
 from svarbp_core.analysis.checks import cointegration_of
 from svarbp_core.analysis.regimes import regimes_of
 from svarbp_core.analysis.transmission import transmission_break, transmission_window
+from svarbp_core.analysis.trust import trust_of
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor, call
 from svarbp_core.identify.matching import match_columns
 from svarbp_core.identify.table import SCHEMES
+from svarbp_core.jobs.store import content_key
 from svarbp_core.jobs.task import Frames, Json, Task
-from svarbp_core.jobs.var_tasks import BANDS, FIT, MODEL, REGIMES, SEARCH, model_of, settings_inputs
+from svarbp_core.jobs.var_tasks import (
+    BANDS,
+    FIT,
+    MODEL,
+    REGIMES,
+    SEARCH,
+    SEARCHING,
+    model_of,
+    settings_inputs,
+)
 
 _WINDOW = 2
+REPLICATIONS = 100
 
 
 def _transmission(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
@@ -65,6 +77,22 @@ def _cointegration(frames: Frames, inputs: Json, executor: Executor, search: Jso
         return {"refusal": str(error)}
 
 
+def _trust_inputs(state: Mapping[str, Any]) -> Json | None:
+    """Only once the user has asked for it, and only for the settings of that moment."""
+    if state["view"].get("trust") != trust_request(state):
+        return None
+    return settings_inputs(REGIMES | BANDS | SEARCHING)(state)
+
+
+def trust_request(state: Mapping[str, Any]) -> str:
+    return content_key(state["sources"], state["settings"])[:10]
+
+
+def _trust(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
+    return trust_of(model_of(frames, inputs), search["breaks"], REPLICATIONS, executor).to_dict()
+
+
+TRUST = Task("trust", _trust_inputs, _trust, (SEARCH,))
 TRANSMISSION = Task(
     "transmission",
     settings_inputs(MODEL | {"trim", "level", "clustering", "set_level", "seed"}),

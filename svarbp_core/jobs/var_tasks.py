@@ -32,7 +32,7 @@ _LABELS = {"shock_order", "flip", "shock_names"}
 _SHAPE = _LABELS | {"horizon", "cumulate", "shock_size"}
 BANDS = _SHAPE | {"band_level", "simultaneous", "variance", "seed"}
 _SETS = {"trim", "set_level", "error_variance"}
-_SEARCH = _SETS | {"breaks", "procedure", "level", "max_breaks", "clustering", "seed"}
+SEARCHING = _SETS | {"breaks", "procedure", "level", "max_breaks", "clustering", "seed"}
 _HEAT_MAP_SIDE = 160
 MOST_AT_ONCE = 4  # variables for which the responses to all shocks fit beside the time axis
 
@@ -171,7 +171,7 @@ def _packed(values: Floats, kind: str) -> str:
 _FIT = REGIMES | BANDS | {"hypotheses"}
 
 SERIES = Task("series", settings_inputs(_SCHEME), _series)
-SEARCH = Task("search", settings_inputs(_SCHEME | _SEARCH), _search)
+SEARCH = Task("search", settings_inputs(_SCHEME | SEARCHING), _search)
 PROFILE = Task("profile", settings_inputs(_SCHEME | {"trim", "level"}), _profile)
 DRAWN_PROFILE = Task("profile", _drawn(_SCHEME | {"trim", "level"}), _profile)
 SIDES = Task("sides", settings_inputs(_SCHEME | _SHAPE, "shock"), _sides, (PROFILE,))

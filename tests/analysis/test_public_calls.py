@@ -157,3 +157,13 @@ def test_shared_volatility_rules_out_the_kurtosis_set_and_gaussian_shocks_all():
     assert shared.suggested == "reflection"
     assert shared.moment_table().loc["kurtosis", "p_value"] < 0.01
     assert diagnose(design_d(0, shocks="gaussian"), "none").suggested is None
+
+
+def test_the_simulation_from_a_fitted_model_finds_what_design_d_is_known_to_give():
+    settings = {"scheme": "cholesky", "horizon": 4, "replications": 30}
+    found = svarbp_core.check_reliability(design_d(0, "impact", length=400, n=2), **settings)
+    shares = found.table()["share"]
+    assert shares["False breaks"] <= 0.15 < 0.85 <= shares[["Power", "Date-set coverage"]].min()
+    assert 0.8 < shares["Band coverage"] < 0.97
+    faint = svarbp_core.check_reliability(design_d(0, length=200, n=2), ["100"], **settings)
+    assert "Breaks like these are found in only" in faint.verdict
