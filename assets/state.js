@@ -36,7 +36,7 @@
       history[step ? "pushState" : "replaceState"](null, "", address);
     }
     changed.forEach((part) => set(part, { data: state[part] }));
-    if (changed.includes("analysis")) actions.message(null);
+    if (changed.some((part) => part !== "view")) actions.message(null);
     showControls();
     if (changed.length) document.dispatchEvent(new CustomEvent("svarbp:state"));
   }
@@ -151,6 +151,7 @@
     const props = { children: text, className: "problem", role: "alert" };
     set("message", { children: text && { namespace: "dash_html_components", type: "Div", props } });
   };
+  actions.name = (_, name) => svarbp.patch({ about: { name: name || null } });
   actions.rename = function ([names, place], text) {
     if (text) svarbp.patch({ settings: { shock_names: names.with(place, text) } });
   };

@@ -183,8 +183,8 @@ DIAGNOSTICS_PAGE = Page(
             "trust",
             _trust,
             "Can I trust this?",
-            "Runs the calibrated procedure on samples drawn from your fitted model, where the truth "
-            "is known, and counts how often it is right.",
+            "Runs the calibrated procedure on samples drawn from your fitted model, where the "
+            "truth is known, and counts how often it is right.",
             wants=(TRUST,),
             views=("trust",),
         ),

@@ -146,7 +146,6 @@ def _add_shape(layout: Json, mark: Shade | Rule, x: str, y: str) -> None:
     else:
         layout["shapes"].append(line | upright | {"x0": mark.x, "x1": mark.x})
         label = _label(mark.label or "", x, mark.x, f"{y} domain", 1)
-        label |= {"xanchor": "left", "yanchor": "top"}
     if mark.label:
         layout["annotations"].append(label | {"font": {"color": mark.colour}})
 

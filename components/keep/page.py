@@ -22,7 +22,7 @@ from ..frame.downloads import NOT_READY
 from ..frame.source import dismiss, upload_box, uploaded_bytes
 from ..page import Card, Context, Evicted, Exhibit, Page
 from ..server.services import services
-from ..widgets.controls import Fields, action, row
+from ..widgets.controls import action, entry, row
 from ..widgets.messages import problem, remark
 from .errands import Done, analysis_name, methods_of, open_project, run_errand
 
@@ -40,16 +40,16 @@ def _listing(rows: list[list[Any]], empty: str) -> Component:
 def _saved() -> Component:
     rows = [
         [
-            entry.name,
-            entry.problem or f"{entry.saved[:16].replace('T', ' ')} UTC",
+            saved.name,
+            saved.problem or f"{saved.saved[:16].replace('T', ' ')} UTC",
             row(
                 None
-                if entry.problem
-                else _errand("Open", "open", entry.key, hint=f"Open {entry.name}"),
-                _errand("Delete", "delete", entry.key, "quiet", f"Delete {entry.name}"),
+                if saved.problem
+                else _errand("Open", "open", saved.key, hint=f"Open {saved.name}"),
+                _errand("Delete", "delete", saved.key, "quiet", f"Delete {saved.name}"),
             ),
         ]
-        for entry in services().library.entries()
+        for saved in services().library.entries()
     ]
     return _listing(rows, "Nothing is saved yet.")
 
@@ -67,10 +67,8 @@ def _links() -> Component:
 
 
 def _name(context: Context) -> Iterator[Exhibit]:
-    name = Fields(context, "about", {}).text(
-        "name", "Name", placeholder=analysis_name(context), w=320
-    )
-    yield row(name, _errand("Save", "save", kind="primary"), className="bottom")
+    name = entry("Name of the analysis", "name", None, analysis_name(context), w=320)
+    yield row(name, _errand("Save", "save", kind="primary"))
 
 
 def _library(_: Context) -> Component:

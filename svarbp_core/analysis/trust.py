@@ -24,7 +24,7 @@ _NAMES = ("False breaks", "Power", "Right number of breaks", "Date-set coverage"
 
 @dataclass(frozen=True)
 class Rate:
-    """A share over `samples`, with its Monte Carlo error and, if there is one, its nominal value."""
+    """A share over `samples`, with its Monte Carlo error and any nominal value."""
 
     name: str
     share: float

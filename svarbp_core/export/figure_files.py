@@ -99,7 +99,7 @@ def _draw(axes: Axes, panel: Panel) -> dict[str, Any]:
 
 def _rule(axes: Axes, rule: Rule) -> None:
     style: dict[str, Any] = {"color": rule.colour, "ls": _DASHES[rule.dash], "lw": 0.6}
-    words: dict[str, Any] = {"color": rule.colour, "size": 7, "clip_on": True}
+    words: dict[str, Any] = {"color": rule.colour, "size": 7}
     if rule.x is None:
         axes.axhline(rule.y or 0, **style)
         place = axes.get_yaxis_transform()
@@ -109,7 +109,15 @@ def _rule(axes: Axes, rule: Rule) -> None:
     else:
         x = _places([rule.x])[0]
         axes.axvline(x, **style)
-        axes.text(x, 1, rule.label or "", va="top", transform=axes.get_xaxis_transform(), **words)
+        axes.text(
+            x,
+            1,
+            rule.label or "",
+            ha="center",
+            va="bottom",
+            transform=axes.get_xaxis_transform(),
+            **words,
+        )
 
 
 def _heat(axes: Axes, heat: Heat) -> None:

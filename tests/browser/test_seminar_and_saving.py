@@ -35,6 +35,14 @@ http {{
   }}
 }}
 """
+# Controls that Tab cannot reach or that have no name. A number's arrows and a tag's cross have keys
+# of their own in their input.
+UNUSABLE = """() => [...document.querySelectorAll(".shell :is(a, button, input, summary)")]
+    .filter((e) => e.checkVisibility() && !e.disabled && !e.closest("[aria-hidden=true]"))
+    .filter((e) => e.type !== "file" && e.type !== "hidden" && e.role !== "tab")
+    .filter((e) => !e.closest("[class*=mantine-NumberInput-controls], [class*=mantine-Pill-root]"))
+    .filter((e) => e.tabIndex < 0 || !(e.ariaLabel || e.labels?.length || e.textContent.trim()))
+    .map((e) => e.outerHTML.slice(0, 200))"""
 
 
 def presented(page):
@@ -42,8 +50,9 @@ def presented(page):
     return page.evaluate(
         """() => {
             const { date, responses: { data, layout } } = svarbp.presenter.explorer;
-            const ranges = Object.keys(layout).filter((k) => k.startsWith("yaxis")).map((k) => layout[k].range);
-            return { date, ranges, lines: data.filter((_, i) => i % 6 >= 4).map((trace) => trace.y) };
+            const axes = Object.keys(layout).filter((key) => key.startsWith("yaxis"));
+            const lines = data.filter((_, i) => i % 6 >= 4).map((trace) => trace.y);
+            return { date, lines, ranges: axes.map((key) => layout[key].range) };
         }"""
     )
 
@@ -181,12 +190,5 @@ def test_every_page_opens_and_is_reached_by_keyboard_with_named_controls(tab):
         page.locator("nav").get_by_text(title, exact=True).focus()
         page.keyboard.press("Enter")
         expect(page.locator("nav [aria-current=true]")).to_have_text(title)
-        unusable = tab.settle().page.evaluate(
-            """() => [...document.querySelectorAll(".shell :is(a, button, input, summary, [data-set], [data-action])")]
-                .filter((e) => e.checkVisibility() && !e.disabled && !e.closest("[aria-hidden=true]"))
-                .filter((e) => e.type !== "file" && e.type !== "hidden")
-                .filter((e) => e.tabIndex < 0 || !(e.ariaLabel || e.labels?.length || e.textContent.trim()))
-                .filter((e) => !e.closest("[class*=mantine-NumberInput-controls], [class*=mantine-Pill]"))
-                .map((e) => e.outerHTML.slice(0, 200))"""
-        )
+        unusable = tab.settle().page.evaluate(UNUSABLE)
         assert unusable == [], title

@@ -218,7 +218,7 @@ def test_a_full_disk_or_a_kill_during_a_write_loses_no_saved_work(tmp_path, monk
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "fsync", full)
-    with pytest.raises(InputError, match="No space left.*Nothing was changed"):
+    with pytest.raises(InputError, match=r"No space left.*Nothing was changed"):
         write_whole(path, b"new")
     assert (library.entries(), library.content(entry.key)) == ([entry], saved)
     (tmp_path / "broken.svarbp").write_bytes(b"PK")
