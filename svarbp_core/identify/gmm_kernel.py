@@ -332,9 +332,18 @@ def _add_curvature(
 
 @_kernel
 def _minimise(
-    rotation: Floats, x: Floats, xx: Floats, terms: Integers, targets: Floats, weight: Floats
+    rotation: Floats,
+    x: Floats,
+    xx: Floats,
+    terms: Integers,
+    targets: Floats,
+    weight: Floats,
+    known: Floats,
 ) -> tuple[Floats, float]:
-    """Damped Newton steps on g'Wg from least squares and this rotation; inf if they fail."""
+    """Damped Newton steps on g'Wg from least squares and this rotation.
+
+    The value is infinite if they fail, or are about to arrive at the `known` minimum.
+    """
     n, d = len(rotation), len(x)
     mixing = _start(rotation, d)
     moments, jacobian, tensor = _evaluate(mixing, x, xx, terms, targets)
@@ -355,7 +364,9 @@ def _minimise(
         step = _solve_factored(hessian, gradient)
         gain = _inner(step, gradient, n * d)
         length = min(1.0, 0.5 / np.sqrt(_inner(step, step, n * d) + 1e-300))
-        done = exact and gain < 1e-13
+        done = exact and gain < 1e-10  # the last step leaves an error of that order
+        if exact and _distance(mixing, step, known) < 0.02:
+            break
         trial, trial_value = mixing.copy(), np.inf
         for _ in range(30):
             for i in range(n):
@@ -373,6 +384,17 @@ def _minimise(
             break
         mixing, value = trial, trial_value
     return mixing, np.inf
+
+
+@_kernel
+def _distance(mixing: Floats, step: Floats, target: Floats) -> float:
+    """From the end of a step to the target."""
+    n, d = mixing.shape
+    total = 0.0
+    for i in range(n):
+        for c in range(d):
+            total += (mixing[i, c] - step[i * d + c] - target[i, c]) ** 2
+    return np.sqrt(total)
 
 
 @_kernel
@@ -436,9 +458,11 @@ def fit(
     if not len(whitener):
         return SINGULAR_WEIGHT, nothing, nothing, np.nan
     weight = np.dot(whitener.T, whitener)
-    mixing, value = _minimise(rotation, x, xx, terms, targets, weight)
+    nowhere = np.zeros((n, d))  # no minimum is near zero
+    mixing, value = _minimise(rotation, x, xx, terms, targets, weight, nowhere)
     second = _symmetric_rotation(_block(lower, n, k, d), rotation)
-    rival, rival_value = _minimise(second, x, xx, terms, targets, weight)
+    known = mixing if np.isfinite(value) else nowhere
+    rival, rival_value = _minimise(second, x, xx, terms, targets, weight, known)
     if rival_value < value:
         mixing, value = rival, rival_value
     if not np.isfinite(value):

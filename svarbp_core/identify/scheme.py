@@ -48,9 +48,9 @@ class Estimate:
         moved = replace(self, parameters=self.parameters[:, columns] * signs, tails=tails)
         if self.covariance is None:
             return moved
-        flat, flat_signs = (width * np.arange(n)[:, None] + columns).ravel(), np.tile(signs, n)
-        covariance = self.covariance[flat][:, flat] * flat_signs * flat_signs[:, None]
-        return replace(moved, covariance=covariance)
+        blocks = self.covariance.reshape(n, width, n, width).take(columns, 1).take(columns, 3)
+        blocks *= signs[:, None, None] * signs
+        return replace(moved, covariance=blocks.reshape(self.covariance.shape))
 
 
 @dataclass(frozen=True)

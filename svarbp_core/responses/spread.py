@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import stdtrit
 
 from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.var.bootstrap import Stream, bootstrap_p_value, bootstrap_quantile, generator
@@ -54,7 +54,8 @@ class Spread:
         and percentile bands would double that bias."""
         if self.drawn:
             return bootstrap_quantile(np.abs(self.errors), level)
-        return ndtri(0.5 + level / 2) * self.standard_error
+        df = self.replicates - 1 if self.replicates else np.inf
+        return stdtrit(df, 0.5 + level / 2) * self.standard_error
 
     def joint_half_width(self, level: float, axis: int, seed: int) -> Floats:
         """Of a band that holds all values along an axis at once: the sup-t band."""

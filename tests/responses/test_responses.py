@@ -25,7 +25,9 @@ def test_responses_equal_powers_of_the_companion_matrix():
 def test_delta_method_errors_agree_with_statsmodels_under_gaussian_shocks(variance):
     data = design_d(0, length=6000, shocks="gaussian")
     regime = fit_regimes(data, [], scheme="cholesky", horizon=6, variance=variance).regimes[0]
-    ours = (regime.irf_upper - regime.irf) / stats.norm.ppf(0.95)
+    ours = (regime.irf_upper - regime.irf) / stats.t.ppf(
+        0.95, 39 if variance == "jackknife" else np.inf
+    )
     theirs = VAR(data.to_numpy()).fit(2).irf(6).stderr(orth=True)
     assert_allclose(ours, theirs, rtol=0.08 if variance == "asymptotic" else 0.4, atol=1e-9)
 

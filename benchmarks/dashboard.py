@@ -1,0 +1,110 @@
+"""The dashboard's speed on loopback: `python -m benchmarks.dashboard [start|steps|load]`."""
+
+import random
+import sys
+import tempfile
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+from playwright.sync_api import sync_playwright
+
+from benchmarks.common import print_table
+from svarbp_core.jobs.warm_up import warm_up
+from tests.browser.driver import Tab, launch
+from tests.dashboard.client import Client
+from tests.servers import Server, wait_for
+
+# From the key press to the first task after the browser has painted the new curves.
+STEPS = """async () => {
+    const explorer = svarbp.presenter.explorer, times = [];
+    for (let i = 0; i < 200; i++) {
+        const drawn = new Promise((resolve) => explorer.responses.once("plotly_animated", resolve));
+        const start = performance.now();
+        const press = new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true });
+        document.body.dispatchEvent(press);
+        await drawn;
+        await new Promise((resolve) => setTimeout(resolve));
+        times.push(performance.now() - start);
+    }
+    return times;
+}"""
+VIEWERS, JOBS, SECONDS = 30, 3, 40
+CARDS = ["verdict", "dates", "explorer", "steps", "date-sets", "responses", "impact"]
+
+
+def start(folder):
+    """A second start: the kernels and the first sample's results are on disk."""
+    with sync_playwright() as playwright:
+        browser, server, times = launch(playwright), Server(folder), []
+        for _ in range(4):
+            tab, began = Tab(browser, server.url), time.perf_counter()
+            with server:
+                listening = time.perf_counter() - began
+                tab.page.goto(server.url)
+                tab.page.wait_for_function("window.svarbp?.explorer?.responses.data")
+                times.append([listening, time.perf_counter() - began])
+                tab.settle()
+                tab.context.close()
+    listening, usable = np.median(times[1:], axis=0)
+    rows = [
+        ["The server answers", f"{listening:.1f} s"],
+        ["The first analysis is drawn", f"{usable:.1f} s"],
+    ]
+    print_table(["From the start command", "Median of 3"], rows)
+
+
+def steps(folder):
+    rows = []
+    with sync_playwright() as playwright, Server(folder) as server:
+        tab = Tab(launch(playwright), server.url, 1280, 720)
+        for panels, shock in ((3, 2), (9, "all")):
+            view = {"present": True, "shock": shock, "cursor": "1985-01"}
+            tab.open(sample="simulated_one_break", view=view).settle()
+            times = tab.page.evaluate(STEPS)
+            rows.append([panels, *(f"{value:.0f}" for value in np.quantile(times, [0.5, 0.95]))])
+    print_table(["Panels", "Median step, ms", "95th percentile, ms"], rows)
+
+
+def load(folder):
+    """Each viewer opens a finished card about once a second, as a browser does: a poll, a draw."""
+    shown = {"sources": [{"sample": "us_macro"}], "settings": {"lags": 1, "draws": 0}}
+    jobs = [shown | {"settings": {"draws": 99_999, "seed": seed}} for seed in range(JOBS)]
+    with Server(folder) as server:
+        host = Client(server.url)
+        wait_for(lambda: len(host.poll(shown, CARDS)[0]) == len(CARDS))
+        for card in CARDS:
+            host.draw(shown, card)
+
+        def running():
+            return [
+                "Bootstrapping" in host.poll(job, ["profile-tests"], tab=str(i))[1]
+                for i, job in enumerate(jobs)
+            ]
+
+        wait_for(lambda: all(running()))
+
+        def view(number):
+            client, chance, times = Client(server.url), random.Random(number), []
+            for _ in range(SECONDS):
+                time.sleep(chance.uniform(0, 2))
+                card, began = chance.choice(CARDS), time.perf_counter()
+                ready = client.poll(shown, CARDS, tab=f"viewer {number}")[0]
+                drawn = card in ready and "problem" not in client.draw(shown, card)
+                times.append(time.perf_counter() - began if drawn else np.nan)
+            return times
+
+        with ThreadPoolExecutor(VIEWERS) as threads:
+            times = 1000 * np.ravel(list(threads.map(view, range(VIEWERS))))
+        row = [len(times), int(np.isnan(times).sum()), sum(running())]
+    row += [f"{value:.0f}" for value in np.nanquantile(times, [0.5, 0.95])]
+    print_table(
+        ["Views", "Errors", "Jobs still running", "Median, ms", "95th percentile, ms"], [row]
+    )
+
+
+if __name__ == "__main__":
+    warm_up()
+    for part in sys.argv[1:] or ("start", "steps", "load"):
+        with tempfile.TemporaryDirectory() as scratch:
+            {"start": start, "steps": steps, "load": load}[part](scratch)
