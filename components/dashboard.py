@@ -23,11 +23,13 @@ from .keep.page import KEEP
 from .regimes.page import REGIMES
 from .server.services import Services
 from .server.settings import ServerSettings, is_loopback
+from .theory.page import THEORY
 
 PAGES = (
     DATA,
     BREAKS,
     REGIMES,
+    THEORY,
     DIAGNOSTICS_PAGE,
     KEEP,
 )

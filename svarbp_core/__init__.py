@@ -22,6 +22,13 @@ if TYPE_CHECKING:
         select_lags,
         wald_profile,
     )
+    from svarbp_core.analysis.theory.api import (
+        check_blocks,
+        check_exogeneity,
+        check_hoover,
+        check_neutrality,
+        find_ordering,
+    )
     from svarbp_core.jobs.workers import Workers
     from svarbp_core.series.read import read_series
 
@@ -30,12 +37,17 @@ __all__ = [
     "InputError",
     "Workers",
     "analyze",
+    "check_blocks",
     "check_cointegration",
+    "check_exogeneity",
+    "check_hoover",
     "check_identification",
+    "check_neutrality",
     "check_reliability",
     "compare_transmission",
     "diagnose",
     "find_breaks",
+    "find_ordering",
     "find_transmission_break",
     "fit_regimes",
     "read_series",
@@ -44,7 +56,15 @@ __all__ = [
 ]
 
 # Imported on first use, so that `svarbp --help` and the workers do not wait for numba and scipy.
-_HOMES = {"Workers": "jobs.workers", "read_series": "series.read"}
+_HOMES = {
+    "Workers": "jobs.workers",
+    "check_blocks": "analysis.theory.api",
+    "check_exogeneity": "analysis.theory.api",
+    "check_hoover": "analysis.theory.api",
+    "check_neutrality": "analysis.theory.api",
+    "find_ordering": "analysis.theory.api",
+    "read_series": "series.read",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -9,11 +9,13 @@ import typer
 from svarbp_core import __version__
 from svarbp_core.cli.inspect import inspect
 from svarbp_core.cli.run import run
+from svarbp_core.cli.theory import theory
 from svarbp_core.cli.trust import trust
 from svarbp_core.errors import InputError, WorkError
 
 _COMMANDS = (
     run,
+    theory,
     inspect,
     trust,
 )

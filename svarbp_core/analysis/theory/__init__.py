@@ -1,0 +1,1 @@
+"""Economic hypotheses, judged by which regressions break (Keating 2005)."""

@@ -1,0 +1,1 @@
+"""Tests of exogeneity, recursiveness and neutrality by the stability of regressions."""
