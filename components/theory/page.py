@@ -115,7 +115,8 @@ def _profile(context: Context) -> Iterator[Exhibit]:
     yield html.Strong(f"{chosen['name']}: {_found(chosen)}", id="theory-regression")
     yield stability_chart(check["data"], chosen, settings["level"])
     where = "at the dots" if chosen["tested_dates"] else "anywhere"
-    shading = f" Shading marks the {100 * settings['set_level']:g}% sets of the dates, which maximise the likelihood."
+    coverage = f"{100 * settings['set_level']:g}%"
+    shading = f" Break dates maximise the likelihood; shading marks their {coverage} sets."
     yield remark(
         f"The regression is unstable if a profile is above its line {where}."
         + shading * bool(chosen["breaks"])
