@@ -51,3 +51,9 @@ def test_an_ordering_is_found_rearranged_and_sent_to_the_cholesky_scheme(tab, tm
     expect(tab.card("impact")).to_contain_text("Regime 1")
     settings = tab.state["analysis"]["settings"]
     assert (settings["scheme"], settings["order"]) == ("cholesky", ["output", "rate", "money"])
+
+    tab.go("Theory").page.get_by_role("button", name="Use as restrictions on the change").click()
+    expect(tab.card("impact")).to_be_visible()
+    expect(tab.settle().card("impact")).to_contain_text("Regime 2")
+    change = tab.state["analysis"]["settings"]["pattern"][1]
+    assert change == [["0", "0", "0"], ["*", "*", "0"], ["*", "*", "0"]]

@@ -213,3 +213,15 @@ def test_the_great_moderation_is_a_break_only_if_volatility_may_not_cluster():
     ]
     assert output.variance.p_value < 0.01 < output.coefficients.p_value
     assert "1984Q1" in output.date_set.dates[0]
+
+
+def test_a_found_ordering_identifies_the_policy_shock_under_both_schemes():
+    names, regimes = designs.policy_rule()
+    data = sample((names, regimes), length=3000)[names[::-1]]
+    found = svarbp.find_ordering(data, max_breaks=1, **QUICK)
+    schemes = {"cholesky": {"order": found.order}, "restrictions": {"pattern": found.restrictions}}
+    for scheme, settings in schemes.items():
+        fit = svarbp.fit_regimes(data, [1200], 1, scheme, 0, columns=found.order, **settings)
+        for regime, truth in zip(fit.regimes, regimes, strict=True):
+            expected = np.linalg.inv(truth.current) * truth.scale
+            assert regime.impact == pytest.approx(expected, rel=0.1, abs=0.15)
