@@ -107,6 +107,7 @@ def _grid(context: Context) -> Iterator[Exhibit]:
         * any(not each["decisive"] for each in regressions)
     )
     yield notes(check, "breaks", "data")
+    yield from _beside(check)
 
 
 def _profile(context: Context) -> Iterator[Exhibit]:
@@ -149,11 +150,6 @@ def _details(context: Context) -> Iterator[Exhibit]:
     ]
     columns = ["Regression", "Predicted", "Found", "p, corrected", "p, alone", "p, coefficients"]
     yield Table(check["hypothesis"], [*columns, "p, variance", "Breaks (date set)"], rows)
-    yield from _further(check, level)
-
-
-def _further(check: Json, level: float) -> Iterator[Exhibit]:
-    rows: list[list[Any]]
     if pairs := check.get("pairs"):
         rows = [
             [
@@ -165,7 +161,13 @@ def _further(check: Json, level: float) -> Iterator[Exhibit]:
             for pair in pairs
         ]
         title = f"Do the breaks coincide, within {counted(check['delay'], 'period')}?"
-        yield Table(title, ["Break", "Break", "Periods between the date sets", "Coincide"], rows)
+        yield Table(
+            title, ["One side", "The other", "Periods between the date sets", "Coincide"], rows
+        )
+
+
+def _beside(check: Json) -> Iterator[Exhibit]:
+    level = check["settings"]["level"]
     if granger := check.get("granger"):
         rows = [[t["null"], t["statistic"], t["df"], PValue(t["p_value"], level)] for t in granger]
         yield Table("Granger causality, for contrast", ["Null", "Wald", "df", "p"], rows)
@@ -178,13 +180,12 @@ def _further(check: Json, level: float) -> Iterator[Exhibit]:
             [
                 each["step"],
                 f"{each['first']} to {each['last']}",
-                each["observations"],
                 each["statistic"],
                 "weak" if each["weak"] else "not weak",
             ]
             for each in instruments
         ]
-        columns = ["Step", "Periods", "Observations", "Cragg–Donald", "Against 10"]
+        columns = ["Step", "Periods", "Cragg–Donald", "Against 10"]
         yield Table("Strength of the instruments", columns, rows)
 
 

@@ -80,11 +80,11 @@ def _hypothesis(context: Context) -> Iterator[Exhibit]:
 
 def _sentence(fields: Fields, stated: Statement, names: list[str]) -> list[Any]:
     def several(field: str, label: str) -> Component:
-        return fields.several(field, label, names)
+        return fields.several(field, label, names, flex="1 1 200px", maw=720)
 
     def source(candidates: Sequence[str]) -> Component:
         return fields.select(
-            "source", "Known to have changed", [UNKNOWN, *candidates], placeholder=UNKNOWN, w=170
+            "source", "Known to have changed", [UNKNOWN, *candidates], placeholder=UNKNOWN, w=160
         )
 
     if stated.procedure == "exogeneity":

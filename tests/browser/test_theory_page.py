@@ -14,7 +14,7 @@ def test_a_hypothesis_on_the_us_sample_gets_its_verdict_and_profiles(tab):
     opening = svarbp_core.check_exogeneity(data, "gdp_growth", ["inflation", "tbill_rate"])
     tab.open("theory")
     expect(verdict(tab)).to_have_text(opening.verdict)
-    expect(tab.card("theory-details")).to_contain_text("Granger causality")
+    expect(tab.card("theory-grid")).to_contain_text("Granger causality")
 
     tab.page.get_by_role("button", name="Cause and effect").click()
     tab.choose("Cause", "inflation")

@@ -162,7 +162,7 @@ def _judge(
             f"is found in {series_of(others)} ({p_of(others)}); {NO_PROOF}."
         )
         return "reverse", "inconclusive", verdict
-    both = f"the processes of {series_of(here)} and of {series_of(there)} both break"
+    both = f"both sides break ({series_of(here)}; {series_of(there)})"
     if timing == "coincident" and broke in to:
         verdict = (
             f"Rejected: {both}, at dates that coincide ({p_of(here)}), so if the change came from "

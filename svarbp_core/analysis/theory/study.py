@@ -277,9 +277,12 @@ def judge(
     if all(test.stable for test in tests):
         if not unstable(premise):
             return no_break(decisive)
+        kept = required[0].name
+        if len(required) > 1:
+            kept = f"the {len(required)} regressions that must be stable"
         return "consistent", (
             f"Consistent with {claim}: the process of {source} breaks, and no break is found in "
-            f"{series_of(required)} ({p_of(tests)}); {NO_PROOF}."
+            f"{kept} ({p_of(tests)}); {NO_PROOF}."
         )
     if len({each.dependent for each in broken}) == 1:
         fact = f"the regression of {series_of(broken)} breaks ({p_of(tests)})"
