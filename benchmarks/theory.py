@@ -82,6 +82,7 @@ def _cases():
         Case("neutrality", "real break", "true", growth(0), real),
         Case("neutrality", "real break", "false", growth(0, 0.8), real),
         Case("neutrality", "real break, half the effect", "mildly false", growth(0, 0.4), real),
+        Case("neutrality", "faint real break", "true", designs.faint_real_break(), real),
         Case("neutrality", "weak instruments", "true", growth(1, 0, 0.97), nominal),
     ]
 

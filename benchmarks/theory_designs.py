@@ -75,6 +75,12 @@ def spending_and_taxes(broken):
     return ["spending", "taxes"], [before, after]
 
 
+def faint_real_break():
+    """Neutrality holds, and the real shock grows by half: a break that is hard to date."""
+    names, (before, _) = growth_and_inflation(0)
+    return names, [before, before.with_equation(0, scale=1.5)]
+
+
 def policy_rule(ahead=0.0, behind=0.0):
     """Output, then the rate, whose rule changes, then money.
 
