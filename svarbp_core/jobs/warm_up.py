@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from svarbp_core.analysis.api import analyze, fit_regimes
+from svarbp_core.analysis.theory.api import find_ordering
 
 
 def _data() -> pd.DataFrame:
@@ -17,6 +18,7 @@ def _moment_kernels() -> None:
 def _other_kernels() -> None:
     analyze(_data(), lags=1, scheme="cholesky", trim=0.45, horizon=1)
     analyze(_data(), lags=1, scheme="pml", trim=0.45, horizon=1, breaks=[22, 46])
+    find_ordering(_data(), lags=1, draws=99)
 
 
 # Different workers compile these at the same time, and then load each other's.

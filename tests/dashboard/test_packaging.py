@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import sysconfig
 
 import pytest
 
@@ -27,9 +28,12 @@ def test_an_installed_copy_runs_away_from_the_checkout(tmp_path, way):
     where = (
         "import svarbp.app, sys; assert sys.argv.pop(1) in svarbp.app.__file__; svarbp.app.main()"
     )
-    command = [sys.executable, "-c", where, str(target)]
+    command = [sys.executable, "-S", "-c", where, str(target)]
+    path = os.pathsep.join(
+        [str(target), sysconfig.get_path("purelib")]
+    )  # with -S, not the checkout
     # Without compiling, which this test is not about and which would take a minute here.
-    plain = {"PYTHONPATH": str(target), "NUMBA_DISABLE_JIT": "1", "PATH": os.defpath}
+    plain = {"PYTHONPATH": path, "NUMBA_DISABLE_JIT": "1"}
     with Server(tmp_path / "elsewhere", "--workers", "1", command=command, **plain) as server:
         client = Client(server.url)
         assert "svarbp.Explorer" in client.get("assets/explorer.js").text
