@@ -18,6 +18,7 @@ from svarbp_core.series.limits import MAX_BYTES
 from .breaks.page import BREAKS
 from .data.page import DATA
 from .diagnostics.page import DIAGNOSTICS_PAGE
+from .equation.page import EQUATION
 from .frame import shell
 from .keep.page import KEEP
 from .regimes.page import REGIMES
@@ -29,6 +30,7 @@ PAGES = (
     DATA,
     BREAKS,
     REGIMES,
+    EQUATION,
     THEORY,
     DIAGNOSTICS_PAGE,
     KEEP,

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         select_lags,
         wald_profile,
     )
+    from svarbp_core.analysis.equation.api import date_breaks
     from svarbp_core.analysis.theory.api import (
         check_blocks,
         check_exogeneity,
@@ -45,6 +46,7 @@ __all__ = [
     "check_neutrality",
     "check_reliability",
     "compare_transmission",
+    "date_breaks",
     "diagnose",
     "find_breaks",
     "find_ordering",
@@ -58,6 +60,7 @@ __all__ = [
 # Imported on first use, so that `svarbp --help` and the workers do not wait for numba and scipy.
 _HOMES = {
     "Workers": "jobs.workers",
+    "date_breaks": "analysis.equation.api",
     "check_blocks": "analysis.theory.api",
     "check_exogeneity": "analysis.theory.api",
     "check_hoover": "analysis.theory.api",

@@ -62,3 +62,16 @@ class QuasiLikelihood(ResidualSumOfSquares):
         with np.errstate(divide="ignore", invalid="ignore"):
             each = np.log(determinants) - self._responses * logs + np.log(self._units).sum()
             return np.where(determinants > 0, lengths * each, np.inf)
+
+
+class StoredCost:
+    """Costs that were worked out beforehand: `costs[start, end]`."""
+
+    def __init__(self, costs: Floats) -> None:
+        self._costs, self.length = costs, len(costs) - 1
+
+    def table(self, starts: Integers, stop: int) -> Floats:
+        return np.ascontiguousarray(self._costs[starts, : stop + 1].T)
+
+    def to_end(self) -> Floats:
+        return self._costs[:, -1]

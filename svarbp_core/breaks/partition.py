@@ -33,7 +33,7 @@ class Partitions:
     def best_cost(self, breaks: int) -> float:
         if breaks == 0:
             return float(self._last[0])
-        return float(np.min(self._first + self._after(breaks)))
+        return float(np.min(self._first + self.after(breaks)))
 
     def best(self, breaks: int) -> tuple[int, ...]:
         """The cuts of the global optimum."""
@@ -44,18 +44,25 @@ class Partitions:
                 f"No partition with {breaks} breaks can be fitted: some regime is always singular. "
                 "Allow fewer breaks, or take out a series that is constant for a long time."
             )
-        cuts = [int(np.argmin(self._first + self._after(breaks)))]
+        cuts = [int(np.argmin(self._first + self.after(breaks)))]
         for remaining in range(breaks, 1, -1):
             cuts.append(int(self._backward[1][remaining, cuts[-1]]))
         return tuple(cuts)
 
+    def proven(self, breaks: int) -> bool:
+        """Whether `best` is known to be the global optimum."""
+        return True
+
     def cost_at(self, cuts: Sequence[int]) -> float:
+        return float(self.regime_costs(cuts).sum())
+
+    def regime_costs(self, cuts: Sequence[int]) -> Floats:
         edges = np.array([0, *cuts, self.length])
-        return float(self.cost.table(edges[:-1], self.length)[edges[1:]].trace())
+        return self.cost.table(edges[:-1], self.length)[edges[1:]].diagonal()
 
     def profiles(self, breaks: int) -> Floats:
         """[i, cut]: the lowest cost with break i at that cut; infinite where it cannot be."""
-        return np.array([self._before(i + 1) + self._after(breaks - i) for i in range(breaks)])
+        return np.array([self._before(i + 1) + self.after(breaks - i) for i in range(breaks)])
 
     def pair_profile(self, breaks: int, first: int, cuts: Sequence[Integers]) -> Floats:
         """The lowest cost with two breaks held, on the grid cuts[0] × cuts[-1].
@@ -66,7 +73,7 @@ class Partitions:
         for starts, ends in pairwise(cuts[1:]):
             step = self._between(starts, ends)
             total = np.array([(row[:, None] + step).min(axis=0) for row in total])
-        return total + self._after(breaks - first - len(cuts) + 1)[cuts[-1]]
+        return total + self.after(breaks - first - len(cuts) + 1)[cuts[-1]]
 
     def _between(self, starts: Integers, ends: Integers) -> Floats:
         blocks = [starts[i : i + LANES] for i in range(0, len(starts), LANES)]
@@ -77,7 +84,8 @@ class Partitions:
         """[cut]: the lowest cost of the rows before the cut, in so many regimes."""
         return self._first if regimes == 1 else self._forward[regimes]
 
-    def _after(self, regimes: int) -> Floats:
+    def after(self, regimes: int) -> Floats:
+        """[cut]: the lowest cost of the rows from the cut on, in so many regimes."""
         return self._last if regimes == 1 else self._backward[0][regimes]
 
     @cached_property

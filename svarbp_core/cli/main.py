@@ -7,6 +7,7 @@ from collections.abc import Callable
 import typer
 
 from svarbp_core import __version__
+from svarbp_core.cli.date import date
 from svarbp_core.cli.inspect import inspect
 from svarbp_core.cli.run import run
 from svarbp_core.cli.theory import theory
@@ -15,6 +16,7 @@ from svarbp_core.errors import InputError, WorkError
 
 _COMMANDS = (
     run,
+    date,
     theory,
     inspect,
     trust,

@@ -1,0 +1,1 @@
+"""Dating the breaks of one equation: its settings, its results and the public call."""

@@ -1,0 +1,1 @@
+"""One equation with breaks: its estimators, the number of breaks, and inference."""
