@@ -95,7 +95,7 @@ def _picked(_: Frames, inputs: Json, __: Executor, fit: Json, pair: Json) -> Jso
     statistic = pair["values"][pair["first"].index(first)][pair["second"].index(second)]
     if statistic is None:
         return {"tests": []}
-    return {"tests": plain(DateLaws(**fit["laws"]).tests([first, second], statistic))}
+    return {"tests": plain(DateLaws(**fit["laws"]).tests(picked[::-1], statistic))}
 
 
 def warm_up() -> None:
