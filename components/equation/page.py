@@ -21,7 +21,7 @@ def _verdict(context: Context) -> Iterator[Exhibit]:
     yield html.H1(fit["verdict"], id="equation-verdict")
     sample = f"{fit['periods'][0]} to {fit['periods'][-1]}, {fit['observations']} observations"
     yield remark(f"{fit['equation']} {sample}, at least {fit['shortest']} in a regime.")
-    yield notes(fit, "data", "breaks", folded=True)
+    yield notes(fit, "data", "breaks", "identification", folded=True)
 
 
 def _fit(context: Context) -> Iterator[Exhibit]:
@@ -82,7 +82,9 @@ def _bias(context: Context) -> Iterator[Exhibit]:
         ["Variance, RSS / T", bias["variance"]],
         ["Variance, corrected", bias["corrected_variance"]],
     ]
-    yield Table("What estimation takes off the residual sum of squares", ["", "Value"], rows)
+    yield Table("What estimation takes off the RSS", ["", "Value"], rows)
+    if len({tuple(stage["breaks"]) for stage in fit["first_stages"]}) > 1:
+        yield remark("The formula takes every first stage to break at the dates of all of them.")
 
 
 _FIT = (EQUATION_FIT,)
@@ -109,6 +111,16 @@ EQUATION = Page(
             "A long-run response is the sum of a series' coefficients over one less the sum of y's "
             "own (Hall, Osborn and Sakkas 2017, Table 2).",
             needs=_FIT,
+            width=8,
+        ),
+        Card(
+            "equation-bias",
+            _bias,
+            "Bias of the RSS",
+            "Each estimated date lowers the sum of squares as much as three coefficients do (Hall, "
+            "Osborn and Sakkas 2017, Proposition 1 and Theorems 1 and 2).",
+            needs=_FIT,
+            width=4,
         ),
         CRITERIA_CARD,
         TESTS,
@@ -121,16 +133,6 @@ EQUATION = Page(
             "Each has breaks of its own (Hall, Osborn and Sakkas 2017, section 3). A conditional F "
             "(Sanderson and Windmeijer 2016) below 10 means weak instruments.",
             needs=_FIT,
-            width=7,
-        ),
-        Card(
-            "equation-bias",
-            _bias,
-            "Bias of the RSS",
-            "Each estimated date lowers the sum of squares as much as three coefficients do (Hall, "
-            "Osborn and Sakkas 2017, Proposition 1 and Theorems 1 and 2).",
-            needs=_FIT,
-            width=5,
         ),
     ],
     panel=EQUATION_PANEL,

@@ -86,7 +86,8 @@ class BreakCount:
         return float(sizes @ np.log(variances) + penalty)
 
     @cached_property
-    def _sups(self) -> Floats:
+    def sups(self) -> Floats:
+        """supF(1), supF(2), ...: each is taken at the partition with the lowest RSS."""
         rows, counts = slice(0, self.partitions.length), range(1, self.partitions.breaks + 1)
         walds = [self.estimator.wald(rows, self.partitions.best(m), self.errors) for m in counts]
         return np.array([wald for wald, _ in walds]) / counts
@@ -94,13 +95,13 @@ class BreakCount:
     def sup(self, breaks: int) -> CountTest:
         name, null = f"supF({breaks})", f"No break, against {counted(breaks, 'break')}"
         if breaks == 1:
-            return self._one_more(name, null, self._sups[0], 0)
-        return self._largest(name, null, np.eye(len(self._sups))[breaks - 1])
+            return self._one_more(name, null, self.sups[0], 0)
+        return self._largest(name, null, np.eye(len(self.sups))[breaks - 1])
 
     def double_max(self, weighted: bool) -> CountTest:
-        null = f"No break, against up to {counted(len(self._sups), 'break')}"
+        null = f"No break, against up to {counted(len(self.sups), 'break')}"
         usable = weighted and self.law.trim >= SMALLEST_TRIM
-        weights = self.law.weights(self.level) if usable else np.ones(len(self._sups))
+        weights = self.law.weights(self.level) if usable else np.ones(len(self.sups))
         return self._largest("WDmax" if weighted else "UDmax", null, weights)
 
     def further(self, found: int) -> CountTest:
@@ -126,7 +127,7 @@ class BreakCount:
         return CountTest(name, null, float(statistic), p_value, self.breaking, None, critical)
 
     def _largest(self, name: str, null: str, weights: Floats) -> CountTest:
-        statistic = float((weights * self._sups)[weights > 0].max())
+        statistic = float((weights * self.sups)[weights > 0].max())
         if np.isnan(statistic):
             return CountTest(name, null, np.nan, np.nan, note=_SINGULAR)
         if self.law.trim < SMALLEST_TRIM:

@@ -114,7 +114,7 @@ def test_the_command_gives_pythons_numbers_and_plain_errors():
     x = ["inflation", "gdp_growth(-1)"]
     expected = date_breaks(read_series(MACRO), "tbill_rate", x, 2, lags=1)
     assert json.loads(found.stdout) == expected.to_dict()
-    assert expected.summary().startswith("The equation for tbill_rate has 2 breaks")
+    assert expected.summary().startswith("The equation for tbill_rate is fitted with 2 breaks")
     refused = run("--breaks", "9")
     assert refused.returncode == 2
     assert "at most 5" in refused.stderr and "Traceback" not in refused.stderr

@@ -111,11 +111,11 @@ def _result(model: EquationModel) -> EquationBreaks:
 
 def _verdict(model: EquationModel, breaks: tuple[str, ...], select: str | None) -> str:
     found = f"{counted(len(breaks), 'break')}, after {listed(breaks)}" if breaks else "no break"
+    subject = f"The equation for {model.design.dependent.name}"
     if select:
-        how = f"by {RULES[select]}"
-    else:
-        how = "at the dates you gave" if model.given else "the number you asked for"
-    return f"The equation for {model.design.dependent.name} has {found} ({how})."
+        return f"{subject} has {found} (by {RULES[select]})."
+    how = "the dates you gave" if model.given else "the number you asked for"
+    return f"{subject} is fitted with {found} ({how})."
 
 
 def _equation(model: EquationModel) -> str:

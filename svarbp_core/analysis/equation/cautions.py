@@ -123,6 +123,3 @@ def instrument_notes(stages: Sequence[FirstStage]) -> Iterator[Note]:
             "none. Choose the number of breaks by BIC or HQ."
         )
         yield Note("profile", text)
-    if len({stage.breaks for stage in stages}) > 1:
-        text = "The bias formula takes every first stage to break at the dates of all of them."
-        yield Note("identification", text)
