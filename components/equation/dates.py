@@ -73,7 +73,7 @@ def _joint_set(context: Context) -> Iterator[Exhibit]:
     title += ", with the other breaks at their best places" if len(dates) > 2 else ""
     yield _test_table(title, tests, fit["date_set"]["level"])
     dates[pair["pair"][0] - 1], dates[pair["pair"][1] - 1] = picked
-    yield row(button(f"Impose {', '.join(dates)}", equation_patch(dates=dates, breaks=None)))
+    yield row(button(f"Impose {', '.join(dates)}", equation_patch(dates=dates)))
 
 
 DATES = Card(

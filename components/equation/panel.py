@@ -67,7 +67,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
         shown = {"placeholder": f"{values['y']}(-1)", "searchable": True, "clearable": True}
         yield fields.select("transition", "Transition variable", lags, **shown)
     yield row(
-        fields.select("breaks", "Breaks", _counts(10)),
+        fields.select("breaks", "Breaks", _counts(10), disabled=bool(values["dates"])),
         fields.select("trim", "Trimming", _TRIMS),
         className="even",
     )
@@ -81,7 +81,8 @@ def _build(context: Context) -> Iterator[Exhibit]:
             className="even",
         )
         yield fields.switch("prewhiten", "Prewhiten")
-    own = [f"{values['y']}({-lag})" for lag in range(1, 5) if str(lag) <= str(values["lags"])]
+    count = min(values["lags"], 24) if isinstance(values["lags"], int) else 0
+    own = [f"{values['y']}({-lag})" for lag in range(1, count + 1)]
     held = ["constant", *(word for word in ("trend", "seasonal") if values[word])]
     yield fold(
         "Fixed and deterministic terms",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -25,7 +26,7 @@ class Curve:
     title: str
     shape: tuple[str, ...]
     switches: bool
-    weight: Callable[[Floats, Floats, float], Floats]  # g of s, the shape and the spread of s
+    weight: Callable[[Floats, Floats], Floats]  # g, of the whole sample's s and the shape
     grid: Callable[[Floats], list[Floats]]
 
     def names(self, regressors: tuple[str, ...]) -> tuple[str, ...]:
@@ -33,44 +34,46 @@ class Curve:
         return (*regressors, *moving, *self.shape)
 
 
-def _transition_grid(slowest: float, fastest: float) -> Callable[[Floats], list[Floats]]:
-    def grid(s: Floats) -> list[Floats]:
-        low, high = np.quantile(s, [0.1, 0.9])
-        places = np.linspace(low, high, 41) if high > low else np.linspace(s.min(), s.max(), 41)
-        return [np.geomspace(slowest, fastest, 9), places]
-
-    return grid
+def _logistic(s: Floats, shape: Floats) -> Floats:
+    return expit((shape[0] * (s - shape[1]) / s.std()).clip(-_FLAT, _FLAT))
 
 
-CURVES: dict[str, Curve] = {
+def _well(s: Floats, shape: Floats) -> Floats:
+    return -np.expm1(-(shape[0] * ((s - shape[1]) / s.std()) ** 2).clip(max=_FLAT))
+
+
+def _exponential(s: Floats, shape: Floats) -> Floats:
+    return np.exp(shape[0] * (s - s.mean()))
+
+
+def _power(s: Floats, shape: Floats) -> Floats:
+    return s ** shape[0]
+
+
+def _transitions(slowest: float, fastest: float, s: Floats) -> list[Floats]:
+    low, high = np.quantile(s, [0.1, 0.9])
+    places = np.linspace(low, high, 41) if high > low else np.linspace(s.min(), s.max(), 41)
+    return [np.geomspace(slowest, fastest, 9), places]
+
+
+def _rates(s: Floats) -> list[Floats]:
+    return [np.linspace(-_FLAT, _FLAT, 96) / np.ptp(s)]
+
+
+def _exponents(s: Floats) -> list[Floats]:
+    return [np.linspace(-1, 1, 96) * min(_FLAT / np.ptp(np.log(s)), 6)]
+
+
+_SWITCH = ("speed", "location")
+CURVES = {
     "lstar": Curve(
-        "Logistic smooth transition",
-        ("speed", "location"),
-        True,
-        lambda s, shape, sd: expit((shape[0] * (s - shape[1]) / sd).clip(-_FLAT, _FLAT)),
-        _transition_grid(0.5, 20),
+        "Logistic smooth transition", _SWITCH, True, _logistic, partial(_transitions, 0.5, 20)
     ),
     "estar": Curve(
-        "Exponential smooth transition",
-        ("speed", "location"),
-        True,
-        lambda s, shape, sd: -np.expm1(-(shape[0] * ((s - shape[1]) / sd) ** 2).clip(max=_FLAT)),
-        _transition_grid(0.1, 10),
+        "Exponential smooth transition", _SWITCH, True, _well, partial(_transitions, 0.1, 10)
     ),
-    "exponential": Curve(
-        "Exponential term",
-        ("rate",),
-        False,
-        lambda s, shape, _: np.exp(shape[0] * (s - s.mean())),
-        lambda s: [np.linspace(-_FLAT, _FLAT, 96) / np.ptp(s)],
-    ),
-    "power": Curve(
-        "Power term",
-        ("exponent",),
-        False,
-        lambda s, shape, _: s ** shape[0],
-        lambda s: [np.linspace(-1, 1, 96) * min(_FLAT / np.ptp(np.log(s)), 6)],
-    ),
+    "exponential": Curve("Exponential term", ("rate",), False, _exponential, _rates),
+    "power": Curve("Power term", ("exponent",), False, _power, _exponents),
 }
 
 
@@ -89,7 +92,7 @@ class CurveFit(Nonlinear):
         breaks: int,
     ) -> None:
         self.names, self._curve, self._x, self._s = curve.names(regressors), curve, x, transition
-        self._grid, self._spread_of_s = curve.grid(transition), float(transition.std())
+        self._grid = curve.grid(transition)
         self._low = np.array([axis[0] for axis in self._grid])
         self._width = np.array([axis[-1] for axis in self._grid]) - self._low
         super().__init__(y, timeline, shortest, breaks)
@@ -100,7 +103,7 @@ class CurveFit(Nonlinear):
         return np.append(linear, np.abs(place - 0.5) > 0.5 - 1e-6)
 
     def _columns(self, shape: Floats, rows: slice) -> Floats:
-        weight = self._curve.weight(self._s, shape, self._spread_of_s)[rows, None]
+        weight = self._curve.weight(self._s, shape)[rows, None]
         return np.hstack(
             [self._x[rows], weight * self._x[rows] if self._curve.switches else weight]
         )

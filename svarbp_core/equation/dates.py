@@ -33,7 +33,8 @@ def joint_set(
 def interval_reaches(fit: Fit, errors: Errors, level: float) -> list[tuple[float, float]]:
     """For each break, the observations that Bai's interval reaches before and after it."""
     signal, noise = _sides(fit, errors)
-    return [interval_reach(a, b, level) for a, b in zip(signal, noise.clip(1e-300), strict=True)]
+    noise = noise.clip(1e-12 * noise.max() + 1e-300)  # a regime may be fitted exactly
+    return [interval_reach(a, b, level) for a, b in zip(signal, noise, strict=True)]
 
 
 def _sides(fit: Fit, errors: Errors) -> tuple[Floats, Floats]:

@@ -69,6 +69,7 @@ class FunctionFit(Nonlinear):
         self.names, self._model, self._x = model.names, model, x.copy()
         self._x.flags.writeable = False
         model.check(self._x)
+        model.check(self._x[:shortest])
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="scipy", category=RuntimeWarning)
             super().__init__(y, time, shortest, breaks)
@@ -115,9 +116,8 @@ class FunctionFit(Nonlinear):
         return solution.parameters
 
     def _residuals(self, parameters: Floats, rows: slice) -> Floats:
-        return np.fmin(self.y[rows] - self._values(parameters, rows), _OUT_OF_RANGE).clip(
-            -_OUT_OF_RANGE
-        )
+        residuals = self.y[rows] - self._values(parameters, rows)
+        return np.fmax(np.fmin(residuals, _OUT_OF_RANGE), -_OUT_OF_RANGE)
 
     def _descend(self, start: int, end: int, guess: Floats, care: bool = False) -> Solution:
         calls, tolerance = (1000, 1e-12) if care else (25, 1e-9)

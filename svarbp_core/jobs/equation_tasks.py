@@ -31,8 +31,13 @@ def first_equation(series: Sequence[str]) -> Json:
 def _inputs(*views: str) -> Callable[[Mapping[str, Any]], Json]:
     def inputs(state: Mapping[str, Any]) -> Json:
         own = {k: v for k, v in (state.get("equation") or {}).items() if k in _OWN}
-        if own.get("function", "linear") == "linear":
-            own.pop("transition", None)
+        # The page hides or disables these controls, so their values must not count.
+        idle = {
+            "transition": own.get("function", "linear") == "linear",
+            "bandwidth": own.get("error_variance") != "hac",
+            "breaks": bool(own.get("dates")),
+        }
+        own = {name: value for name, value in own.items() if not idle.get(name)}
         checked = EquationSpecification.checked(**{"y": ""} | own)
         return {
             "sample": checked_fields(Preparation, state["settings"], _SAMPLE),

@@ -94,6 +94,7 @@ def test_menu_forms_recover_their_shape(form):
         ({"function": power, "start_values": [1]}, "fails at the start values: IndexError"),
         ({"function": lambda x, b: x * b, "start_values": [1]}, r"gives shape \(70, 1\)"),
         ({"function": lambda x, b: np.log(b - x[:, 0]), "start_values": [0]}, "70 not finite"),
+        ({"function": lambda x, b: b * np.ones(70), "start_values": [1]}, "each of the 10 rows"),
         ({"start_values": [1]}, "Only a Python function"),
         ({"function": "lstar", "fixed": "x"}, "all parameters break"),
         ({"function": "__import__('os')"}, "function cannot be"),
