@@ -134,6 +134,6 @@ def sizes():
 
 
 if __name__ == "__main__":
-    for part in (rivals, sizes):
+    for part in (sizes, rivals):  # a child process inherits its parent's peak memory
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()

@@ -6,6 +6,47 @@ from numba import njit
 from svarbp_core.arrays import Floats, Integers
 
 LANES = 64
+_NO_BOUND = -1e100  # finite, so that adding an infinite cost to it is defined
+
+
+@njit(cache=True, nogil=True, error_model="numpy", inline="always")
+def _rotate_in(
+    columns: Floats,
+    noise: Floats,
+    starts: Integers,
+    t: int,
+    pivots: Floats,
+    upper: Floats,
+    row: Floats,
+    scratch: Floats,
+) -> None:
+    """Add row t to the factors of all segments that have started."""
+    size, lanes = columns.shape[1], len(starts)
+    weight, keep, take = scratch[0], scratch[1], scratch[2]
+    for s in range(lanes):
+        weight[s] = 1.0 if starts[s] <= t else 0.0
+    for j in range(size):
+        value, entries = columns[t, j], row[j]
+        for s in range(lanes):
+            entries[s] = value
+    for j in range(size):
+        lead, pivot, floor = row[j], pivots[j], noise[j] ** 2
+        for s in range(lanes):
+            old, weighted = pivot[s], weight[s] * lead[s]
+            new = old + weighted * lead[s]
+            real = new > floor
+            reciprocal = 1 / new if real else 0.0
+            keep[s] = old * reciprocal if real else 1.0
+            take[s] = weighted * reciprocal
+            pivot[s] = new if real else 0.0
+        for s in range(lanes):
+            weight[s] *= keep[s]
+        for later in range(j + 1, size):
+            entries, factor = row[later], upper[j, later]
+            for s in range(lanes):
+                entry, earlier = entries[s], factor[s]
+                entries[s] = entry - lead[s] * earlier
+                factor[s] = keep[s] * earlier + take[s] * entry
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -24,38 +65,45 @@ def residual_determinants(
     size, lanes = columns.shape[1], len(starts)
     out = np.zeros((stop + 1, lanes))
     pivots, upper = np.zeros((size, lanes)), np.zeros((size, size, lanes))
-    row, weight = np.empty((size, lanes)), np.empty(lanes)
-    keep, take = np.empty(lanes), np.empty(lanes)
+    row, scratch = np.empty((size, lanes)), np.empty((3, lanes))
     for t in range(starts[0], stop):
-        for s in range(lanes):
-            weight[s] = 1.0 if starts[s] <= t else 0.0
-        for j in range(size):
-            value, entries = columns[t, j], row[j]
-            for s in range(lanes):
-                entries[s] = value
-        for j in range(size):
-            lead, pivot, floor = row[j], pivots[j], noise[j] ** 2
-            for s in range(lanes):
-                old, weighted = pivot[s], weight[s] * lead[s]
-                new = old + weighted * lead[s]
-                real = new > floor
-                reciprocal = 1 / new if real else 0.0
-                keep[s] = old * reciprocal if real else 1.0
-                take[s] = weighted * reciprocal
-                pivot[s] = new if real else 0.0
-            for s in range(lanes):
-                weight[s] *= keep[s]
-            for later in range(j + 1, size):
-                entries, factor = row[later], upper[j, later]
-                for s in range(lanes):
-                    entry, earlier = entries[s], factor[s]
-                    entries[s] = entry - lead[s] * earlier
-                    factor[s] = keep[s] * earlier + take[s] * entry
+        _rotate_in(columns, noise, starts, t, pivots, upper, row, scratch)
         for s in range(lanes):
             out[t + 1, s] = pivots[size - 1, s]
         for j in range(size - responses, size - 1):
             for s in range(lanes):
                 out[t + 1, s] *= pivots[j, s]
+    return out
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def priced_costs(
+    columns: Floats, noise: Floats, prices: Floats, starts: Integers, stop: int
+) -> Floats:
+    """[end, i]: min over b of RSS(b) + 2 λ'b for rows starts[i]..end−1.
+
+    b holds the coefficients of the last regressors, and λ the rows' `prices`, which are cumulated.
+    """
+    size, lanes = columns.shape[1], len(starts)
+    breaking, last = size - 1 - prices.shape[1], size - 1
+    out, opening = np.zeros((stop + 1, lanes)), prices[starts].T.copy()
+    pivots, upper = np.zeros((size, lanes)), np.zeros((size, size, lanes))
+    row, scratch = np.empty((size, lanes)), np.empty((3, lanes))
+    for t in range(starts[0], stop):
+        _rotate_in(columns, noise, starts, t, pivots, upper, row, scratch)
+        total = out[t + 1]
+        for s in range(lanes):
+            total[s] = pivots[last, s]
+        for j in range(breaking, last):
+            value, price = row[j], prices[t + 1, j - breaking]
+            for s in range(lanes):
+                value[s] = price - opening[j - breaking, s]
+            for i in range(breaking, j):
+                for s in range(lanes):
+                    value[s] -= upper[i, j, s] * row[i, s]
+            for s in range(lanes):
+                gain = value[s] * (2 * upper[j, last, s] - value[s] / pivots[j, s])
+                total[s] += gain if pivots[j, s] > 0 else _NO_BOUND if value[s] != 0 else 0.0
     return out
 
 

@@ -13,8 +13,9 @@ from math import comb
 import numpy as np
 
 from svarbp_core.arrays import Floats, Integers
+from svarbp_core.breaks.cost_kernel import priced_costs
 from svarbp_core.breaks.costs import ResidualSumOfSquares
-from svarbp_core.breaks.partial_kernel import explore, priced_costs, tail_factors
+from svarbp_core.breaks.partial_kernel import explore, tail_factors
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.var.design import segments
 
@@ -43,7 +44,6 @@ class _Optimum:
     cost: float
     proven: bool
     priced: Partitions
-    floor: Floats  # [break, cut]: a lower bound on the profile
 
 
 class PartialPartitions(Partitions):
@@ -84,7 +84,7 @@ class PartialPartitions(Partitions):
     def profiles(self, breaks: int) -> Floats:
         if (breaks, self.reach) not in self._profiles:
             optimum = self._optimum(breaks)
-            profiles = self._within_reach(optimum, optimum.floor, None)
+            profiles = self._within_reach(optimum, self._floor(optimum), None)
             profiles[range(breaks), optimum.cuts] = optimum.cost
             self._profiles[breaks, self.reach] = profiles
         return self._profiles[breaks, self.reach]
@@ -97,13 +97,19 @@ class PartialPartitions(Partitions):
         cells[1, first + len(cuts) - 1, cuts[-1]] = range(len(cuts[-1]))
         return self._within_reach(optimum, np.maximum(*bounds), cells)
 
+    def _floor(self, optimum: _Optimum) -> Floats:
+        """[break, cut]: a lower bound on the profile."""
+        breaks = len(optimum.cuts)
+        return np.maximum(self._free.profiles(breaks), optimum.priced.profiles(breaks))
+
     def _within_reach(self, optimum: _Optimum, floor: Floats, cells: Integers | None) -> Floats:
         breaks = len(optimum.cuts)
         count = comb(self.length - (breaks + 1) * self.shortest + breaks, breaks)
         few = count <= min(_FEW, self._steps // 15)
         limit = np.inf if few else optimum.cost + self.reach
         grid = np.full(floor.shape, np.inf)
-        finished, _, lowest = self._explore(optimum.priced, optimum.floor, limit, cells, grid)
+        latest = [np.flatnonzero(row < limit).max(initial=0) for row in self._floor(optimum)]
+        finished, _, lowest = self._explore(optimum.priced, latest, limit, cells, grid)
         if not finished:
             self.bounded = True
             return floor.copy()
@@ -112,15 +118,14 @@ class PartialPartitions(Partitions):
 
     def _optimum(self, breaks: int) -> _Optimum:
         if breaks not in self._optima:
-            starts = (self._free.best(breaks), self.best(breaks - 1)) if breaks > 1 else ((),)
-            cuts = min((self._alternate(start, breaks) for start in starts), key=self.cost_at)
+            cuts = self._alternate(self._free.best(breaks), breaks)
             priced = Partitions(self._priced(cuts), self.shortest, breaks)
             cuts = min(cuts, priced.best(breaks), key=self.cost_at)
-            floor = np.maximum(self._free.profiles(breaks), priced.profiles(breaks))
+            latest = [self.length - (breaks - i) * self.shortest for i in range(breaks)]
             limit = self.cost_at(cuts) * (1 - _ROUNDING)
-            proven, better, _ = self._explore(priced, floor, limit, tighten=True)
+            proven, better, _ = self._explore(priced, latest, limit, tighten=True)
             cuts = tuple(better.tolist()) if better.any() else cuts
-            self._optima[breaks] = _Optimum(cuts, self.cost_at(cuts), proven, priced, floor)
+            self._optima[breaks] = _Optimum(cuts, self.cost_at(cuts), proven, priced)
         return self._optima[breaks]
 
     def _alternate(self, cuts: tuple[int, ...], breaks: int) -> tuple[int, ...]:
@@ -155,13 +160,13 @@ class PartialPartitions(Partitions):
     def _explore(
         self,
         priced: Partitions,
-        floor: Floats,
+        latest: Sequence[int],
         limit: float,
         cells: Integers | None = None,
         grid: Floats | None = None,
         tighten: bool = False,
     ) -> tuple[bool, Integers, Floats]:
-        cost, breaks = priced.cost, len(floor)
+        cost, breaks = priced.cost, len(latest)
         assert isinstance(cost, _PricedCost)
         rest = [[each.after(breaks - i) for i in range(breaks)] for each in (self._free, priced)]
         return explore(
@@ -170,11 +175,11 @@ class PartialPartitions(Partitions):
             cost.prices,
             tail_factors(cost.columns, cost.noise, self._z.shape[1]),
             np.array(rest),
-            np.array([np.flatnonzero(row < limit).max(initial=0) for row in floor]),
+            np.array(latest),
             self.shortest,
             limit,
             tighten,
             self._steps,
-            np.full((2, *floor.shape), -1) if cells is None else cells,
+            np.full((2, breaks, self.length + 1), -1) if cells is None else cells,
             np.empty((0, 0)) if grid is None else grid,
         )

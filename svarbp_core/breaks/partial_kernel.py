@@ -9,8 +9,6 @@ from numba import njit
 
 from svarbp_core.arrays import Floats, Integers
 
-NO_BOUND = -1e100  # finite, so that adding an infinite cost to it is defined
-
 
 @njit(cache=True, nogil=True, error_model="numpy", inline="always")
 def _add_row(factor: Floats, row: Floats, weight: float, noise: Floats, first: int) -> float:
@@ -39,35 +37,20 @@ def _enter(factor: Floats, columns: Floats, t: int, row: Floats, noise: Floats) 
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _priced(factor: Floats, prices: Floats, start: int, end: int, row: Floats) -> float:
-    """min over b of RSS(b) + 2 λ'b, with b the fixed coefficients and λ the rows' prices."""
+def _priced(factor: Floats, prices: Floats, end: int, row: Floats) -> float:
+    """min over b of RSS(b) + 2 λ'b, with b the fixed coefficients and λ the prices to `end`."""
     last = len(factor) - 1
     breaking, total = last - prices.shape[1], factor[last, last]
     for j in range(breaking, last):
-        value = prices[end, j - breaking] - prices[start, j - breaking]
+        value = prices[end, j - breaking]
         for i in range(breaking, j):
             value -= factor[i, j] * row[i]
         row[j] = value
         if factor[j, j] > 0:
             total += value * (2 * factor[j, last] - value / factor[j, j])
         elif value != 0:
-            return NO_BOUND
-    return max(total, NO_BOUND)
-
-
-@njit(cache=True, nogil=True)
-def priced_costs(
-    columns: Floats, noise: Floats, prices: Floats, starts: Integers, stop: int
-) -> Floats:
-    """[end, i]: the priced cost of rows starts[i]..end−1. `prices` is cumulated over the rows."""
-    size = columns.shape[1]
-    out, row = np.zeros((stop + 1, len(starts))), np.empty(size)
-    for i in range(len(starts)):
-        factor = np.zeros((size, size))
-        for t in range(starts[i], stop):
-            _enter(factor, columns, t, row, noise)
-            out[t + 1, i] = _priced(factor, prices, starts[i], t + 1, row)
-    return out
+            return -np.inf
+    return total
 
 
 @njit(cache=True, nogil=True)
@@ -147,7 +130,7 @@ def explore(
         if (
             cut - (cuts[depth - 1] if depth else 0) < shortest
             or factor[-1, -1] + rest[0, depth, cut] >= limit
-            or _priced(factor, prices, 0, cut, row) + rest[1, depth, cut] >= limit
+            or _priced(factor, prices, cut, row) + rest[1, depth, cut] >= limit
         ):
             continue
         _carry(factor, factors[depth + 1], breaking)
