@@ -54,7 +54,6 @@ def _coefficients(context: Context) -> Iterator[Exhibit]:
 def _first_stages(context: Context) -> Iterator[Exhibit]:
     fit = context.result(EQUATION_FIT)
     if not fit["first_stages"]:
-        yield remark("No regressor is instrumented. For 2SLS, open Instruments in the side panel.")
         return
     rows: list[list[Cell]] = [
         [
@@ -133,6 +132,7 @@ EQUATION = Page(
             "Each has breaks of its own (Hall, Osborn and Sakkas 2017, section 3). A conditional F "
             "(Sanderson and Windmeijer 2016) below 10 means weak instruments.",
             needs=_FIT,
+            optional=True,
         ),
     ],
     panel=EQUATION_PANEL,

@@ -15,8 +15,8 @@ from svarbp_core.analysis.result import Result, plain
 from svarbp_core.execution import Executor, call
 from svarbp_core.jobs.task import Frames, Json, Task, checked_fields
 from svarbp_core.jobs.var_tasks import heat_map_result, series_result
+from svarbp_core.series.overview import series_names
 from svarbp_core.series.preparation import Preparation
-from svarbp_core.series.prepare import available_series
 
 _SAMPLE = set(Preparation.model_fields) - {"columns"}
 _OWN = set(EquationSpecification.model_fields) - set(Preparation.model_fields)
@@ -50,8 +50,7 @@ def _inputs(*views: str) -> Callable[[Mapping[str, Any]], Json]:
 
 
 def _dated(frames: Frames, inputs: Json) -> EquationBreaks:
-    series = inputs["columns"]
-    series = series or list(available_series(frames, Preparation(**inputs["sample"])).frame)
+    series = inputs["columns"] or series_names(frames, Preparation(**inputs["sample"]).steps)
     return date_breaks(frames, **first_equation(series) | inputs["equation"], **inputs["sample"])
 
 

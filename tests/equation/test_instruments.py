@@ -5,6 +5,9 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 
 from svarbp_core import date_breaks
 from svarbp_core.equation.bias import overlap
+from svarbp_core.equation.covariance import Errors
+from svarbp_core.equation.instruments import Stage, TwoStage
+from svarbp_core.equation.linear import Linear
 from tests.equation.helpers import brute_force, cuts, instrumented, stacked
 
 
@@ -55,13 +58,16 @@ def test_the_robust_date_law_follows_46():
     assert test.p_value == pytest.approx(1 - inside)
 
 
-@pytest.mark.parametrize("variance", ["regime", "robust"])
-def test_standard_errors_match_the_spread_of_estimates_when_regimes_share_a_first_stage(variance):
-    settings = {"dates": 150, "first_stage_breaks": 0, "error_variance": variance, "max_breaks": 1}
-    regimes = [two_stage(instrumented(seed=seed), **settings).regimes for seed in range(150)]
-    spread = np.std([[r.coefficients[1] for r in both] for both in regimes], axis=0)
-    errors = np.mean([[r.standard_errors[1] for r in both] for both in regimes], axis=0)
-    np.testing.assert_allclose(errors, spread, rtol=0.15)
+def test_standard_errors_match_the_spread_of_estimates_when_regimes_share_a_first_stage():
+    slopes, variances = [], []
+    for seed in range(400):
+        y, x, *z = instrumented(seed=seed).to_numpy().T
+        z, free = np.column_stack(z), np.zeros(2, dtype=bool)
+        stage = Stage(0, (), Linear(x, z, free).fit(()))
+        fit = TwoStage.of(Linear(y, x[:, None], free[:1]), z, [stage]).fit([150])
+        slopes.append(fit.coefficients[:, 0])
+        variances.append([fit.covariances(Errors(v))[:, 0, 0] for v in ("regime", "robust")])
+    np.testing.assert_allclose(np.sqrt(np.mean(variances, axis=0)) / np.std(slopes, 0), 1, 0.08)
 
 
 def test_a_high_f_does_not_hide_instruments_that_move_both_regressors_alike():

@@ -1,6 +1,7 @@
 """Building an equation, messages, JSON and the command."""
 
 import json
+import pickle
 import subprocess
 
 import numpy as np
@@ -103,6 +104,11 @@ def test_json_is_strict_and_says_why_a_value_is_missing():
     found = date_breaks(read_series(NILE), "flow").to_dict()
     assert found["tests"][-1]["p_value"] is None
     assert "supF(5|4): No regime has room for a break." in found["warnings"]
+
+
+def test_a_result_survives_pickling():
+    found = date_breaks(two_breaks(60), "y", function="exponential", transition="x", trim=0.3)
+    assert pickle.loads(pickle.dumps(found)).f_profile.tests == found.f_profile.tests
 
 
 def test_the_command_gives_pythons_numbers_and_plain_errors():
