@@ -102,6 +102,12 @@ class CurveFit(Nonlinear):
         linear = np.zeros(len(parameters) - len(place), dtype=bool)
         return np.append(linear, np.abs(place - 0.5) > 0.5 - 1e-6)
 
+    def one_sided(self, parameters: Floats, rows: slice) -> bool:
+        """Whether one side of the transition has no more weight than it has coefficients."""
+        weight = self._curve.weight(self._s, parameters[-len(self._low) :])[rows]
+        thinner = float(min(weight.sum(), (1 - weight).sum()))
+        return self._curve.switches and thinner <= self._x.shape[1]
+
     def _columns(self, shape: Floats, rows: slice) -> Floats:
         weight = self._curve.weight(self._s, shape)[rows, None]
         return np.hstack(

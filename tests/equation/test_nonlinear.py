@@ -3,7 +3,8 @@ import pytest
 from scipy.optimize import curve_fit
 from scipy.special import expit
 
-from svarbp_core import InputError, date_breaks
+from svarbp_core import InputError, date_breaks, read_series
+from tests.conftest import ROOT
 from tests.equation.helpers import cuts, frame, two_breaks
 
 
@@ -69,6 +70,14 @@ def test_a_break_in_a_smooth_transition_autoregression():
         lag = y[:-1][rows]
         fitted = a + b * lag + (c + d * lag) * expit(speed * (lag - place) / y[:-1].std())
         np.testing.assert_allclose(found.fitted[rows], fitted, atol=1e-3)
+
+
+def test_a_regime_that_sees_one_end_of_a_transition_is_flagged():
+    data = read_series(ROOT / "sample_data" / "us_macro.csv")
+    found = date_breaks(data, "inflation", lags=1, function="lstar", breaks=2, max_breaks=2)
+    flagged = [text[:21] for text in found.warnings if "hardly any data" in text]
+    assert flagged == ["From 1973Q1 to 1981Q3"]
+    assert abs(found.regimes[1].coefficients[0]) > 1000
 
 
 @pytest.mark.parametrize("form", ["lstar", "estar", "exponential"])

@@ -100,7 +100,7 @@ def _result(model: EquationModel) -> EquationBreaks:
                 *design.notes,
                 *cautions.search_notes(model, best, chosen=select is not None),
                 *cautions.error_notes(model, fit),
-                *cautions.regime_notes(model, regimes),
+                *cautions.regime_notes(model, fit, regimes),
                 *cautions.instrument_notes(stages),
             ]
         ),

@@ -11,8 +11,8 @@ from svarbp_core.analysis.result import Note
 from svarbp_core.breaks.partial import PartialPartitions
 from svarbp_core.breaks.partition import most_breaks
 from svarbp_core.equation.count import rounding_floor
+from svarbp_core.equation.curves import CurveFit
 from svarbp_core.equation.fit import Fit
-from svarbp_core.equation.nonlinear import Nonlinear
 from svarbp_core.series.choices import counted, listed
 
 WEAK = 10  # the first-stage F of Staiger and Stock's (1997) rule of thumb
@@ -85,11 +85,19 @@ def error_notes(model: EquationModel, fit: Fit) -> Iterator[Note]:
         yield Note("profile", text)
 
 
-def regime_notes(model: EquationModel, regimes: Sequence[EquationRegime]) -> Iterator[Note]:
+def regime_notes(
+    model: EquationModel, fit: Fit, regimes: Sequence[EquationRegime]
+) -> Iterator[Note]:
     names, estimator = np.array(model.names), model.estimator
-    for regime in regimes:
+    for regime, rows in zip(regimes, fit.layout.regimes, strict=True):
         span, unknown = f"From {regime.first} to {regime.last}", np.isnan(regime.standard_errors)
-        if isinstance(estimator, Nonlinear):
+        if isinstance(estimator, CurveFit):
+            if estimator.one_sided(regime.coefficients, rows):
+                text = (
+                    f"{span} one side of the transition has hardly any data, so the coefficients "
+                    "and Bai's intervals are unreliable. Try fewer breaks or a linear form."
+                )
+                yield Note("responses", text)
             if (bound := estimator.at_bound(regime.coefficients)).any():
                 text = (
                     f"{span} the estimate of {listed(list(names[bound]))} is on the edge of its "
