@@ -12,6 +12,7 @@ class Sample:
     title: str
     credit: str
     settings: dict[str, Any] = field(default_factory=dict)
+    equation: dict[str, Any] = field(default_factory=dict)
 
 
 SAMPLES = {
@@ -20,6 +21,7 @@ SAMPLES = {
         "Real GDP growth, CPI inflation and the three-month Treasury bill rate, in percent a year. "
         "From FRED, compiled by Skipper Seabold for statsmodels; public domain.",
         {"lags": "bic", "horizon": 16},
+        {"y": "inflation"},
     ),
     "nile": Sample(
         "Flow of the Nile, 1871–1970",
@@ -41,4 +43,6 @@ SAMPLES = {
 
 
 def sample_analysis(name: str) -> dict[str, Any]:
-    return {"sources": [{"sample": name}], "settings": dict(SAMPLES[name].settings)}
+    sample = SAMPLES[name]
+    equation = {"equation": dict(sample.equation)} if sample.equation else {}
+    return {"sources": [{"sample": name}], "settings": dict(sample.settings), **equation}

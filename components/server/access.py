@@ -73,7 +73,7 @@ class Access:
             if session.get("stamp") and session["stamp"] == self._accounts.stamp(name):
                 g.user = name
             elif request.endpoint not in _OPEN:
-                if request.method == "GET" and request.accept_mimetypes.best == "text/html":
+                if request.method == "GET" and "text/html" in request.headers.get("Accept", ""):
                     page = request.path.removeprefix(settings.prefix)
                     return redirect(f"{settings.prefix}login?page={page if page.isalpha() else ''}")
                 return _refusal("Log in first.", 401)

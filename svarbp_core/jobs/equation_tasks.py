@@ -4,9 +4,6 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
 from svarbp_core.analysis.equation.api import date_breaks
 from svarbp_core.analysis.equation.dates import DateLaws
 from svarbp_core.analysis.equation.result import ON_DEMAND, EquationBreaks
@@ -100,12 +97,6 @@ def _picked(_: Frames, inputs: Json, __: Executor, fit: Json, pair: Json) -> Jso
     if statistic is None:
         return {"tests": []}
     return {"tests": plain(DateLaws(**fit["laws"]).tests(picked[::-1], statistic))}
-
-
-def warm_up() -> None:
-    """Touch every kernel, which compiles it or loads it from disk."""
-    data = pd.DataFrame(np.random.default_rng(0).normal(size=(40, 2)), columns=["y", "x"])
-    date_breaks(data, "y", fixed="x", breaks=2, trim=0.3).to_dict()
 
 
 EQUATION_FIT = Task("equation", _inputs(), _on_worker("Dating the equation's breaks", _fit))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from svarbp_core.analysis.api import analyze, fit_regimes
+from svarbp_core.analysis.equation.api import date_breaks
 from svarbp_core.analysis.theory.api import find_ordering
 
 
@@ -21,8 +22,13 @@ def _other_kernels() -> None:
     find_ordering(_data(), lags=1, draws=99)
 
 
+def _equation_kernels() -> None:
+    data = _data().head(40).set_axis(["y", "x"], axis=1)
+    date_breaks(data, "y", fixed="x", breaks=2, trim=0.3).to_dict()
+
+
 # Different workers compile these at the same time, and then load each other's.
-COMPILATIONS = (_moment_kernels, _other_kernels)
+COMPILATIONS = (_moment_kernels, _other_kernels, _equation_kernels)
 
 
 def warm_up() -> None:

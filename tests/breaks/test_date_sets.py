@@ -1,4 +1,5 @@
-from itertools import combinations
+from functools import cache
+from itertools import combinations, product
 
 import numpy as np
 import pytest
@@ -49,7 +50,16 @@ def test_a_long_sample_with_three_breaks_is_dated_exactly():
     second = first.changed("impact")
     data = simulate(0, [first, second, first, second], [250, 500, 750], 1000)
     found = find_breaks(data, trim=0.15)
-    assert_allclose([int(date) for date in found.breaks], [250, 500, 750], atol=8)
+    design = build_design(data, 2)
+
+    @cache
+    def cost(start, stop):
+        u = residuals(design.y[start:stop], design.z[start:stop])
+        return len(u) * np.linalg.slogdet(u.T @ u / len(u))[1]
+
+    near = product(*(range(date - 22, date + 19) for date in (250, 500, 750)))
+    best = min(near, key=lambda cuts: sum(map(cost, (0, *cuts), (*cuts, design.length))))
+    assert list(found.breaks) == design.timeline.dates(best)
     assert all(str(t) in found.date_set.dates[i] for i, t in enumerate([250, 500, 750]))
     assert found.date_set.test([250, 500, 750]).p_value > 0.05
     assert found.date_set.test([250, 560, 750]).p_value < 0.01

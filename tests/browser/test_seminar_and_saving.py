@@ -18,7 +18,7 @@ SEMINAR = {
     ]
 }
 NGINX = """
-daemon off; pid {folder}/nginx.pid; error_log stderr; events {{}}
+daemon off; pid {folder}/nginx.pid; error_log stderr crit; events {{}}
 http {{
   access_log off; client_body_temp_path {folder}/body; proxy_temp_path {folder}/proxy;
   fastcgi_temp_path {folder}/a; uwsgi_temp_path {folder}/b; scgi_temp_path {folder}/c;
@@ -84,7 +84,7 @@ def test_the_presenter_view(new_tab, server):
     for label, text in (("Name a bookmark", "Calm"), ("Add an event", "1979:3, <b>Volcker</b>")):
         page.get_by_label(label).fill(text)
         page.keyboard.press("Enter")
-    page.get_by_text("US recessions").click()
+    page.get_by_role("switch", name="US recessions").click()
     tab.settle().page.get_by_role("button", name="Present").click()
     presenter = page.locator("#presenter")
     expect(presenter).to_contain_text("<b>Volcker</b>")
