@@ -65,6 +65,11 @@
       this.margin = timeline.layout.margin;
       if (scene.dates) this.label();
       Plotly.react(this.timeline, timeline.data, timeline.layout, config);
+      // A move under way would reach traces that the new figure lacks, and so would a later one.
+      const turn = (this.awaited = {});
+      await this.moving;
+      if (this.awaited !== turn) return;
+      this.awaited = null;
       if (!scene.responses) return Plotly.purge(this.responses);
       const { data, layout } = this.style(scene.responses);
       const heights = this.heights();
@@ -121,11 +126,13 @@
 
     /* While no bands are on screen, only the lines need drawing. */
     redraw() {
+      if (this.awaited) return Promise.resolve(); // `draw` is about to show the cursor's place
       const wasBanded = this.banded;
       const heights = this.heights();
       const traces = [...heights.keys()].filter((i) => wasBanded || this.banded || i % TRACES >= 4);
       const frame = { data: traces.map((i) => heights[i]), traces };
-      return Plotly.animate(this.responses, frame, AT_ONCE).catch(() => {}); // overtaken by the next
+      this.moving = Plotly.animate(this.responses, frame, AT_ONCE).catch(() => {}); // overtaken by the next
+      return this.moving;
     }
 
     /* The y values of every trace at the cursor. Without bands, their edges lie flat at zero. */

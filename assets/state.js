@@ -14,6 +14,7 @@
   ];
   let controls = new Map(); // id as text → { id, property, value }
   let knownStamps = new Set();
+  const held = new Set(); // every value that a control has had, with its id
 
   function encode(value) {
     const bytes = new TextEncoder().encode(JSON.stringify(value));
@@ -95,7 +96,8 @@
   }
 
   /* A control counts as edited if it differs from what it last showed and from the state, unless a
-   * card has just been drawn: that may bring back the values of an older state. */
+   * card has just been drawn: that may bring back the values of an older state. A value that the
+   * control in focus never had before is not one of those. */
   function edited() {
     const [fields, switches, stamps] = window.dash_clientside.callback_context.inputs_list;
     const [known, patch] = [controls, {}];
@@ -105,7 +107,10 @@
     for (const { id, property, value } of [...fields, ...switches]) {
       const key = JSON.stringify(id);
       controls.set(key, { id, property, value });
-      const untouched = drawn || !known.has(key) || same(known.get(key).value, value);
+      const focused = document.activeElement?.id === window.dash_component_api.stringifyId(id);
+      const fresh = focused && !held.has(key + JSON.stringify(value));
+      held.add(key + JSON.stringify(value));
+      const untouched = (drawn && !fresh) || !known.has(key) || same(known.get(key).value, value);
       if (untouched || same(value, wanted(id)) || (id.kind === "number" && blank(value))) continue;
       const empty = blank(value) || (id.kind === "list" && !value.length);
       patch[id.part] = { ...patch[id.part], [id.field ?? id.switch]: empty ? null : value };

@@ -173,9 +173,7 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
     )
     def draw(ticket: str | None, analysis: Json, view: Json) -> Any:
         card, context = cards[ctx.outputs_list["id"]["card"]], Context(analysis, view)
-        key = ticket_of(
-            card, context
-        )  # not the browser's: that would be trusting it with the cache
+        key = ticket_of(card, context)  # not the browser's, which is not trusted with the cache
         if (drawn := services().figures.get(key)) is None:
             try:
                 drawn = json.loads(to_json_plotly(components(card.build(context), card.name)))

@@ -69,6 +69,32 @@ def test_each_sample_gives_what_python_gives(tab, name):
     assert np.abs(curves(tab)).max() > 0
 
 
+def test_a_move_under_way_does_not_reach_a_figure_with_fewer_panels(tab):
+    page = tab.open(view={"shock": 0}).settle().page
+    page.evaluate("void (window.three = svarbp.explorer.scene)")
+    page.evaluate("svarbp.patch({view: {shock: 'all'}})")
+    page.wait_for_function("svarbp.explorer.responses.data.length === 54")
+    tab.settle().page.evaluate(
+        """() => {
+            const explorer = svarbp.explorer;
+            explorer.moveTo(explorer.place + 1);
+            explorer.moveTo(explorer.place + 1);
+            return explorer.show(window.three, explorer.date);
+        }"""
+    )
+    assert len(tab.settle().page.evaluate("svarbp.explorer.responses.data")) == 18
+    assert tab.faults == []
+
+
+def test_typing_in_the_side_panel_outlasts_a_change_elsewhere(tab):
+    page = tab.open("data").settle().page
+    box = page.get_by_role("textbox", name="Leave out")
+    box.fill("1998Q1")
+    page.evaluate("svarbp.patch({settings: {gaps: 'interpolate'}})")
+    tab.settle().page.keyboard.press("Enter")
+    expect(tab.card("data-verdict")).to_contain_text("left out: 1998Q1")
+
+
 def test_dates_are_added_typed_and_removed_and_a_bad_one_harms_nothing(tab):
     tab.open().settle()
     typed, verdict = tab.page.get_by_label("Add a break date"), tab.page.locator("#verdict")
