@@ -59,10 +59,13 @@ class Context:
     def data_key(self) -> str:
         return content_key([services().sources.identity(source) for source in self.sources])
 
+    @property
+    def state(self) -> Json:
+        return {**self.analysis, "settings": self.settings, "view": self.view}
+
     def job(self, task: Task) -> Job | None:
         if task not in self._jobs:
-            state = {**self.analysis, "settings": self.settings, "view": self.view}
-            self._jobs[task] = task.job(state, self.data_key, self.frames)
+            self._jobs[task] = task.job(self.state, self.data_key, self.frames)
         return self._jobs[task]
 
     def find(self, *tasks: Task) -> Json | None:

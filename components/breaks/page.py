@@ -5,6 +5,7 @@ from typing import Any
 
 from dash import html
 
+from svarbp_core.analysis.date_set import describe_spans
 from svarbp_core.export.table import PValue, Table
 from svarbp_core.jobs.scheme_tasks import TRANSMISSION
 from svarbp_core.jobs.task import Json
@@ -106,12 +107,6 @@ def _profile_tests(context: Context) -> Iterator[Exhibit]:
         title += f"; criterion (22) is smallest after {profile['criterion_date']}"
     yield Table(title, ["Test", "Parameters", "Statistic", "p, bootstrap", "p, asymptotic"], rows)
     yield notes(profile, "profile")
-
-
-def describe_spans(spans: list[list[str]], count: int) -> str:
-    if len(spans) > 3:
-        return f"{count} dates from {spans[0][0]} to {spans[-1][1]}"
-    return ", ".join(a if a == b else f"{a} to {b}" for a, b in spans)
 
 
 def _date_sets(context: Context) -> Iterator[Exhibit]:

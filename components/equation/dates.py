@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from svarbp_core.analysis.date_set import describe_spans
 from svarbp_core.analysis.equation.result import interval_text
 from svarbp_core.export.table import PValue, Table
 from svarbp_core.jobs.equation_tasks import EQUATION_FIT, EQUATION_PAIR, PICKED
 from svarbp_core.jobs.task import Json
 
-from ..breaks.page import describe_spans
 from ..figures.timeline import heat_map
 from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, row, tabs

@@ -59,12 +59,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
         yield fields.number("density_df", "Degrees of freedom of the density", min=1, max=100)
     procedures = {"calibrated": "Calibrated", "published": "As published (over-rejects)"}
     yield fields.select("procedure", "Break search", procedures)
-    yield row(
-        fields.select("trim", "Trimming", percentages(0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)),
-        fields.select("level", "Test level", percentages(0.01, 0.05, 0.1)),
-        className="even",
-    )
-    yield fields.switch("clustering", "Allow volatility clustering")
+    yield from search_fields(fields)
     yield fold(
         "Sample and regressors",
         *sample_fields(fields),
@@ -77,6 +72,17 @@ def _build(context: Context) -> Iterator[Exhibit]:
     )
     yield fold("Date sets", *_date_fields(fields))
     yield fold("Responses and bootstrap", *_response_fields(fields, variables))
+
+
+def search_fields(fields: Fields) -> list[Component]:
+    return [
+        row(
+            fields.select("trim", "Trimming", percentages(0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.35)),
+            fields.select("level", "Test level", percentages(0.01, 0.05, 0.1)),
+            className="even",
+        ),
+        fields.switch("clustering", "Allow volatility clustering"),
+    ]
 
 
 def sample_fields(fields: Fields) -> list[Component]:

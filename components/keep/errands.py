@@ -11,7 +11,9 @@ from svarbp_core.errors import InputError
 from svarbp_core.export.methods import methods_text
 from svarbp_core.export.project import Project, read_project
 from svarbp_core.export.script import DataFile, safe_name, script_archive
+from svarbp_core.jobs.equation_tasks import EQUATION_FIT, equation_call
 from svarbp_core.jobs.task import Json
+from svarbp_core.jobs.theory_tasks import CHECK, theory_call
 from svarbp_core.jobs.var_tasks import DRAWN_FIT, FIT, SEARCH, SERIES
 from svarbp_core.series.options import ReadOptions
 
@@ -19,6 +21,9 @@ from ..page import Context
 from ..server.services import services
 from ..server.sources import source_name
 from .offline import offline_page
+
+# Pages whose analysis joins the script once the user has set it up or looked at it.
+_FURTHER_CALLS = (("equation", EQUATION_FIT, equation_call), ("theory", CHECK, theory_call))
 
 
 @dataclass(frozen=True)
@@ -105,9 +110,13 @@ def _download_script(context: Context, _: str) -> Done:
     ]
     settings = Specification.checked(**context.settings)
     given = settings.model_dump(mode="json", exclude_defaults=True) | {"seed": settings.seed}
-    return Done(
-        file=(f"{safe_name(analysis_name(context))}.zip", script_archive(files, {"analyze": given}))
-    )
+    calls = {"analyze": given}
+    for part, task, call_of in _FURTHER_CALLS:
+        inputs = task.inputs(context.state)
+        if inputs and (context.analysis.get(part) or context.find(task)):
+            call = call_of(context.frames, inputs)
+            calls[call.func.__name__] = call.keywords
+    return Done(file=(f"{safe_name(analysis_name(context))}.zip", script_archive(files, calls)))
 
 
 def _link(context: Context, _: str) -> Done:

@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 from dash.development.base_component import Component
 
+from svarbp_core.analysis.date_set import describe_spans
 from svarbp_core.analysis.result import p_text
 from svarbp_core.export.table import Cell, PValue, Table
 from svarbp_core.identify.table import SCHEMES
@@ -13,7 +14,6 @@ from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.theory_tasks import CHECK
 from svarbp_core.series.choices import counted
 
-from ..breaks.page import describe_spans
 from ..figures.stability import stability_chart
 from ..page import Card, Context, Exhibit, Page
 from ..widgets.controls import button, row

@@ -10,7 +10,7 @@ from svarbp_core.analysis.theory.settings import TheorySettings
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.theory_tasks import UNKNOWN, Statement
 
-from ..frame.panel import fold, percentages, sample_fields, series_names
+from ..frame.panel import fold, percentages, sample_fields, search_fields, series_names
 from ..page import DEFAULTS, Card, Context, Exhibit
 from ..widgets.controls import Fields, button, row
 from ..widgets.messages import explained, remark
@@ -174,12 +174,7 @@ def _panel(context: Context) -> Iterator[Exhibit]:
     yield remark(
         "With none, every date is tried. A known date, the last of its regime, adds power."
     )
-    yield row(
-        fields.select("trim", "Trimming", percentages(0.05, 0.1, 0.15, 0.2, 0.25, 0.3)),
-        fields.select("level", "Test level", percentages(0.01, 0.05, 0.1)),
-        className="even",
-    )
-    yield fields.switch("clustering", "Allow volatility clustering")
+    yield from search_fields(fields)
     yield fold(
         "Sample and regressors",
         *sample_fields(Fields(context, "settings", DEFAULTS)),

@@ -101,7 +101,10 @@ class DateSet(Record):
 
     def describe(self, number: int) -> str:
         """The set of break `number`, counted from 0, in a few words."""
-        spans = self.spans[number]
-        if len(spans) > 3:
-            return f"{len(self.dates[number])} dates from {spans[0][0]} to {spans[-1][1]}"
-        return ", ".join(a if a == b else f"{a} to {b}" for a, b in spans)
+        return describe_spans(self.spans[number], len(self.dates[number]))
+
+
+def describe_spans(spans: Sequence[Sequence[str]], count: int) -> str:
+    if len(spans) > 3:
+        return f"{count} dates from {spans[0][0]} to {spans[-1][1]}"
+    return ", ".join(a if a == b else f"{a} to {b}" for a, b in spans)

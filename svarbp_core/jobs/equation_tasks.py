@@ -46,9 +46,14 @@ def _inputs(*views: str) -> Callable[[Mapping[str, Any]], Json]:
     return inputs
 
 
-def _dated(frames: Frames, inputs: Json) -> EquationBreaks:
+def equation_call(frames: Frames, inputs: Json) -> partial[EquationBreaks]:
+    """The public function and arguments that the inputs of `EQUATION_FIT` stand for."""
     series = inputs["columns"] or series_names(frames, Preparation(**inputs["sample"]).steps)
-    return date_breaks(frames, **first_equation(series) | inputs["equation"], **inputs["sample"])
+    return partial(date_breaks, **first_equation(series) | inputs["equation"], **inputs["sample"])
+
+
+def _dated(frames: Frames, inputs: Json) -> EquationBreaks:
+    return equation_call(frames, inputs)(frames)
 
 
 def _fit(frames: Frames, inputs: Json) -> Json:

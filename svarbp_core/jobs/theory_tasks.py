@@ -81,9 +81,9 @@ class Statement(Settings):
             nominal=self.nominal or nominal[:1],
         )
 
-    def check(self, frames: Frames, **settings: Any) -> TheoryCheck:
+    def call(self) -> partial[TheoryCheck]:
         source = None if self.source == UNKNOWN else self.source
-        checks: dict[str, Any] = {
+        checks: dict[str, partial[Any]] = {
             "exogeneity": partial(
                 api.check_exogeneity, series=self.series, to=self.to, broke=source, delay=self.delay
             ),
@@ -98,7 +98,7 @@ class Statement(Settings):
                 difference=self.difference,
             ),
         }
-        return checks[self.procedure](frames, **settings)
+        return checks[self.procedure]
 
 
 def _inputs(state: Mapping[str, Any]) -> Json:
@@ -111,11 +111,16 @@ def _inputs(state: Mapping[str, Any]) -> Json:
     }
 
 
-def _check(frames: Frames, inputs: Json, executor: Executor) -> Json:
-    preparation, settings = Preparation.checked(**inputs["preparation"]), inputs["settings"]
+def theory_call(frames: Frames, inputs: Json) -> partial[TheoryCheck]:
+    """The public function and arguments that the inputs of `CHECK` stand for."""
+    preparation = Preparation.checked(**inputs["preparation"])
     available = list(available_series(frames, preparation).frame.columns)
     statement = Statement.of(inputs["statement"]).completed(inputs["chosen"], available)
-    result = statement.check(frames, workers=executor, **inputs["preparation"], **settings)
+    return partial(statement.call(), **inputs["preparation"], **inputs["settings"])
+
+
+def _check(frames: Frames, inputs: Json, executor: Executor) -> Json:
+    result = theory_call(frames, inputs)(frames, workers=executor)
     return result.to_dict() | {"data": series_result(result._frame)}
 
 

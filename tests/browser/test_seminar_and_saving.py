@@ -1,6 +1,8 @@
+import json
 import os
 import shutil
 import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -123,6 +125,17 @@ def test_the_offline_file_and_the_files_of_a_figure_and_a_table(tab, tmp_path):
     expect(tab.page.locator("article h1")).to_have_text(MARKUP)
     expect(tab.page.locator("article")).to_contain_text("Regime 2: 1982Q4 to 2009Q3")
     steps_through_dates_and_bookmarks(tab.page)
+
+
+def test_the_script_repeats_the_var_the_equation_and_the_theory(tab, tmp_path):
+    parts = {"equation": {"y": "inflation"}, "theory": {"procedure": "hoover", "draws": 499}}
+    tab.open("save", settings={"scheme": "cholesky"}, **parts).settle()
+    shutil.unpack_archive(downloaded(tab, "Python script with its data", tmp_path), tmp_path)
+    subprocess.run([sys.executable, tmp_path / "analysis.py"], check=True, capture_output=True)
+    pages = {"Breaks": "analyze", "Equation": "date_breaks", "Theory": "check_hoover"}
+    for title, function in pages.items():
+        verdict = json.loads((tmp_path / f"{function}.json").read_text())["verdict"]
+        expect(tab.go(title).page.locator("#cards")).to_contain_text(verdict)
 
 
 @pytest.fixture
