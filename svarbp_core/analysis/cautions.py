@@ -10,6 +10,7 @@ from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.shape import Shape
 from svarbp_core.identify.student_t import FEWEST_DF
 from svarbp_core.series.choices import listed
+from svarbp_core.var.clustering import clustering_p_value
 from svarbp_core.var.design import Design, Timeline, segments
 from svarbp_core.var.ols import least_squares, root_moduli, whiten
 
@@ -37,6 +38,17 @@ def outlier_notes(design: Design) -> Iterator[Note]:
             f"Outliers dominate the errors in {listed(dates)} (up to "
             f"{sizes.max() / design.length:.0%} of the variance in their direction). They pull "
             "dates towards them and widen sets and bands; try leaving those periods out."
+        )
+        yield Note("dates", text)
+
+
+def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
+    regimes = segments(cuts, design.length)
+    errors = [whiten(least_squares(design.y[rows], design.z[rows]).residuals) for rows in regimes]
+    if (p_value := clustering_p_value(np.vstack(errors))) <= 0.05:
+        text = (
+            f"Volatility clusters within the regimes ({p_phrase(p_value)}). That can pull a date, "
+            "so the date sets may cover less often than they claim. Read the 99% sets as well."
         )
         yield Note("dates", text)
 

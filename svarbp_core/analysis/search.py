@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from svarbp_core.analysis.cautions import edge_notes, outlier_notes
+from svarbp_core.analysis.cautions import date_set_notes, edge_notes, outlier_notes
 from svarbp_core.analysis.date_set import DateSet
 from svarbp_core.analysis.model import Model
 from svarbp_core.analysis.result import (
@@ -217,6 +217,8 @@ def _notes(model: Model, search: Search, procedure: str) -> Iterator[Note]:
             )
             yield Note("breaks", text)
     yield from outlier_notes(design)
+    if search.cuts:
+        yield from date_set_notes(design, search.cuts)
 
 
 def _clustering_notes(model: Model, search: Search) -> Iterator[Note]:

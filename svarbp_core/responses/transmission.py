@@ -1,6 +1,7 @@
 """The Wald tests (8) and (10) of Lütkepohl and Strohsal (2025), for two regimes or more."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -20,17 +21,21 @@ def transmission_tests(parameters: Spread, shocks: Sequence[str]) -> list[Outcom
         return givens_angles(reference.T @ _rotations(impact))
 
     tests = [_equal_in_all("(8)", "The rotation of the shocks is constant", impacts, angles)]
-    # Each column is divided by the entry furthest from zero, as a ratio's variance needs.
+    # Each column is divided by the entry furthest from zero. The ratio is linearised at the
+    # estimate: otherwise one draw with a tiny denominator would swamp the variance.
     shares = impacts.estimate / np.linalg.norm(impacts.estimate, axis=-1, keepdims=True)
     pivots = np.abs(shares).min(axis=0).argmax(axis=0)
     for j, name in enumerate(shocks):
-
-        def relative(impact: Floats, j: int = j) -> Floats:
-            return np.delete(impact[..., j] / impact[..., pivots[j], j, None], pivots[j], axis=-1)
-
+        relative = partial(_relative, impacts.estimate[..., j], j, pivots[j])
         null = f"The relative impact of {name} is constant"
         tests.append(_equal_in_all("(10)", null, impacts, relative))
     return tests
+
+
+def _relative(estimate: Floats, shock: int, pivot: int, impact: Floats) -> Floats:
+    column, divisor = impact[..., shock], estimate[..., pivot, None]
+    ratios = (column - estimate * (column[..., pivot, None] / divisor - 1)) / divisor
+    return np.delete(ratios, pivot, axis=-1)
 
 
 def givens_angles(rotations: Floats) -> Floats:

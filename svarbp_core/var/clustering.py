@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
+from scipy.special import ndtr
 
 from svarbp_core.arrays import Floats
 
@@ -42,6 +43,14 @@ class Clustering:
         length = len(self.innovations)
         rows = random.integers(length, size=length)
         return _apply(self.innovations[rows], self.weights) * self.size
+
+
+def clustering_p_value(series: Floats, lags: int = 10) -> float:
+    """One-sided, from the summed autocorrelations of the ranks of each series' absolute values."""
+    ranks = np.abs(series).argsort(axis=0).argsort(axis=0) - (len(series) - 1) / 2
+    products = sum((ranks[lag:] * ranks[:-lag]).sum() for lag in range(1, lags + 1))
+    variance = lags * ((ranks.T @ ranks) ** 2).sum() / len(series)
+    return float(ndtr(-products / np.sqrt(variance)))
 
 
 @njit(cache=True, nogil=True)

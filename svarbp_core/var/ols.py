@@ -45,6 +45,8 @@ def whiten(residuals: Floats) -> Floats:
 def root_moduli(coefficients: Floats, lags: int) -> Floats:
     """Moduli of the companion matrix's eigenvalues, largest first; below 1 if the VAR is stable."""
     n = len(coefficients)
+    if not lags:
+        return np.empty(0)
     companion = np.eye(n * lags, k=-n)
     companion[:n] = coefficients[:, : n * lags]
     return np.sort(np.abs(np.linalg.eigvals(companion)))[::-1]

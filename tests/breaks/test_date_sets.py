@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 
 from benchmarks.designs import base_regime, design_d, simulate
 from svarbp_core import InputError, find_breaks
+from svarbp_core.analysis.cautions import date_set_notes
 from svarbp_core.breaks.costs import QuasiLikelihood
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.var.design import build_design, segments
@@ -92,3 +93,14 @@ def test_an_equations_test_follows_the_papers_formulas(variance):
     test = found.equation_tests["y1"]
     assert test.statistic == pytest.approx(excess / pooled)
     assert test.p_value == pytest.approx(1 - np.prod(-np.expm1(-np.array(rates) * excess)))
+
+
+def test_clustered_volatility_is_warned_of_and_its_absence_is_not():
+    def warned(shocks, seed):
+        design = build_design(design_d(seed, "impact", shocks=shocks), 2)
+        return bool(list(date_set_notes(design, [238])))
+
+    assert sum(warned("garch", seed) for seed in range(40)) >= 36
+    assert sum(warned("t", seed) for seed in range(200)) <= 18
+    found = find_breaks(design_d(0, "impact", shocks="garch"), breaks=["240"])
+    assert any("Volatility clusters" in text for text in found.warnings)

@@ -7,7 +7,14 @@ from scipy.stats import special_ortho_group
 
 from benchmarks.designs import base_regime, design_d, simulate
 from benchmarks.rotation import replicate
-from svarbp_core import compare_transmission, find_transmission_break, fit_regimes
+from svarbp_core import (
+    analyze,
+    check_reliability,
+    compare_transmission,
+    diagnose,
+    find_transmission_break,
+    fit_regimes,
+)
 from svarbp_core.identify.table import SCHEMES
 from svarbp_core.responses.transmission import givens_angles
 from svarbp_core.var.bootstrap import Bootstrap
@@ -144,3 +151,30 @@ def test_the_rotation_break_in_small():
 def test_a_variance_break_is_not_taken_for_a_change_in_transmission():
     found = find_transmission_break(design_d(0, "impact"))
     assert (found.date, len(found.profiles)) == (None, 2)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_without_lags_shocks_have_only_their_impact(scheme):
+    data = design_d(0, "impact", length=200, n=2, shocks="skewed")
+    result = analyze(data, lags=0, scheme=scheme, breaks=["80"], horizon=2, draws=19, trim=0.45)
+    json.dumps(result.to_dict(), allow_nan=False)
+    for regime in result.fit.regimes:
+        assert_allclose(regime.irf[0], regime.impact)
+        assert (np.abs(regime.irf[1:]).max(), regime.largest_root) == (0, 0)
+    assert result.summary()
+
+
+def test_without_lags_the_checks_run():
+    data = design_d(0, "impact", length=200, n=2)
+    assert diagnose(data, ["80"], lags=0).summary()
+    assert check_reliability(data, ["80"], lags=0, replications=20, horizon=2).summary()
+
+
+def test_the_statistic_of_relative_impacts_does_not_fade_with_more_draws():
+    """With Gaussian-looking shocks, a few draws in a thousand have a denominator near zero."""
+    data = design_d(1, "impact", length=200, shocks="gaussian")
+    few, many = (
+        [t.statistic for t in compare_transmission(data, [80], window=0, draws=d).rows[0].tests]
+        for d in (200, 2000)
+    )
+    assert_allclose(many, few, rtol=0.35)
