@@ -34,24 +34,29 @@ CARDS = ["verdict", "dates", "explorer", "steps", "date-sets", "responses", "imp
 
 
 def start(folder):
-    """A second start: the kernels and the first sample's results are on disk."""
+    """A second start: bytecode, kernels and the first sample's results are on disk."""
+    server = Server(folder, PYTHONDONTWRITEBYTECODE="")
+
+    def timed(tab):
+        began = time.perf_counter()
+        with server:
+            listening = time.perf_counter() - began
+            tab.page.goto(server.url)
+            tab.page.wait_for_function("window.svarbp?.explorer?.responses.data")
+            drawn = time.perf_counter() - began
+            tab.settle().page.goto("about:blank")
+        return listening, drawn
+
     with sync_playwright() as playwright:
-        browser, server, times = launch(playwright), Server(folder), []
-        for _ in range(4):
-            tab, began = Tab(browser, server.url), time.perf_counter()
-            with server:
-                listening = time.perf_counter() - began
-                tab.page.goto(server.url)
-                tab.page.wait_for_function("window.svarbp?.explorer?.responses.data")
-                times.append([listening, time.perf_counter() - began])
-                tab.settle()
-                tab.context.close()
-    listening, usable = np.median(times[1:], axis=0)
-    rows = [
-        ["The server answers", f"{listening:.1f} s"],
-        ["The first analysis is drawn", f"{usable:.1f} s"],
-    ]
-    print_table(["From the start command", "Median of 3"], rows)
+        browser = launch(playwright)
+        known = Tab(browser, server.url)
+        timed(known)
+        times = {
+            "has seen it before": [timed(known) for _ in range(3)],
+            "has an empty cache": [timed(Tab(browser, server.url)) for _ in range(3)],
+        }
+    rows = ([name, *(f"{t:.1f}" for t in np.median(runs, axis=0))] for name, runs in times.items())
+    print_table(["The browser", "Server answers, s", "Analysis drawn, s"], rows)
 
 
 def steps(folder):

@@ -26,9 +26,8 @@ def main():
         tab = Tab(browser, server.url)
         tab.context.set_default_timeout(300_000)
         for page in ("breaks", "data", "regimes", "equation", "theory"):
-            tab.open(page, settings=SETTINGS).settle().settle().page.screenshot(
-                path=folder / f"{page}.png"
-            )
+            tab.open(page, settings=SETTINGS, equation={"y": "inflation"}).settle().settle()
+            tab.page.screenshot(path=folder / f"{page}.png")
         tab = Tab(browser, server.url, 1280, 720)
         tab.open(settings=SETTINGS, seminar=SEMINAR, view={"present": True, "dark": True})
         tab.settle().settle().page.screenshot(path=folder / "presenter.png")

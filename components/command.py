@@ -1,5 +1,6 @@
 """The dashboard's commands. Dash is imported only when it is served."""
 
+import gc
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -86,8 +87,11 @@ def serve(
         job_megabytes=job_megabytes,
         cache_megabytes=cache_megabytes,
     )
+    gc.disable()  # the imports make many objects and no garbage
     from . import dashboard
 
+    gc.freeze()
+    gc.enable()
     dashboard.serve(settings, open_browser=not no_browser)
 
 

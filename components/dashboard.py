@@ -7,8 +7,9 @@ import threading
 import webbrowser
 from pathlib import Path
 
+import plotly
 from dash import Dash
-from flask import Flask
+from flask import Flask, send_file
 from waitress import create_server
 
 from svarbp_core.errors import InputError
@@ -56,13 +57,21 @@ def build_app(settings: ServerSettings) -> Dash:
         update_title="",
         assets_folder=str(Path(__file__).parents[1] / "assets"),
         suppress_callback_exceptions=True,
-        eager_loading=True,  # the explorer calls Plotly directly
+        external_scripts=[_serve_plotly(server, settings.prefix)],
         enable_mcp=False,
         url_base_pathname=settings.prefix,
         assets_ignore=r"offline\.js",
     )
     shell.register(app, PAGES, home=BREAKS)
     return app
+
+
+def _serve_plotly(server: Flask, prefix: str) -> str:
+    """The explorer needs Plotly at once. Dash's eager loading would bring all its widgets too."""
+    path = Path(plotly.__file__).with_name("package_data") / "plotly.min.js"
+    address = f"{prefix}scripts/plotly-{plotly.__version__}.js"
+    server.add_url_rule(address, "plotly", lambda: send_file(path, max_age=365 * 24 * 3600))
+    return address
 
 
 def serve(settings: ServerSettings, open_browser: bool) -> None:

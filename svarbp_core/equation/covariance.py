@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.signal import fftconvolve
+import scipy  # loads `signal`, which is slow to import, on first use
 
 from svarbp_core.arrays import Floats
 
@@ -35,7 +35,7 @@ class Errors:
         length = len(scores)
         width = self.bandwidth or self._bandwidth(scores if units is None else scores @ units)
         weights = self._weights(np.abs(np.arange(1 - length, length)) / width)
-        smoothed = fftconvolve(weights[:, None], scores, mode="valid", axes=0)
+        smoothed = scipy.signal.fftconvolve(weights[:, None], scores, mode="valid", axes=0)
         return colour.T @ scores.T @ smoothed @ colour / max(length - size, 1)
 
     def _bandwidth(self, scores: Floats) -> float:

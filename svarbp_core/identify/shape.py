@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+import scipy  # loads `stats` on first use, which spares every start half a second
 from scipy.special import ndtr
-from scipy.stats import kurtosistest
 
 from svarbp_core.arrays import Floats
 
@@ -34,7 +34,7 @@ class Shape:
             skewness=skewness,
             skewness_p=_two_sided(skewness * np.sqrt(length) / (e**3 - 3 * e).std(axis=0)),
             excess_kurtosis=np.diag(co_kurtosis) - 3,
-            kurtosis_p=kurtosistest(e).pvalue,
+            kurtosis_p=scipy.stats.kurtosistest(e).pvalue,
             co_kurtosis=co_kurtosis,
             closest_sums_p=max(
                 (float(_two_sided(gap.mean() * np.sqrt(length) / gap.std())) for gap in gaps),

@@ -80,6 +80,8 @@ class WorkerProcess:
 
 def _leave_with(parent: int) -> None:
     """A worker must not outlive a parent that was killed, and leaves Ctrl-C to the parent."""
+    if hasattr(os, "nice"):
+        os.nice(10)  # answering a click comes first
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     process = psutil.Process(parent)
 
