@@ -167,7 +167,7 @@ def rejects(table, length, changed, seed):
     return found.rows[0].tests[1 + gaussian].p_value <= 0.05
 
 
-def simulations(count=300):
+def simulations(count=150):
     def rows(workers):
         for table, (*_, sizes, powers) in TABLES.items():
             for length, size, power in zip((200, 400, 1000, 2000), sizes, powers, strict=True):

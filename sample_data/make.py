@@ -25,7 +25,7 @@ def us_macro() -> pd.DataFrame:
 
 def nile_flow() -> pd.DataFrame:
     raw = nile.load_pandas().data
-    return pd.DataFrame({"flow": raw["volume"].to_numpy()}, raw["year"].astype(int))
+    return pd.DataFrame({"discharge": raw["volume"].to_numpy()}, raw["year"].astype(int))
 
 
 def simulated(seed: int, regimes: dict[str, tuple[np.ndarray, np.ndarray]]) -> pd.DataFrame:

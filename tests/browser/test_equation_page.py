@@ -20,7 +20,9 @@ def type_into(tab, label, text):
 
 def test_the_page_opens_with_an_analysis_and_a_refusal_can_be_undone(tab):
     tab.open("equation", "nile")
-    expect(verdict(tab)).to_have_text("The equation for flow has 1 break, after 1898 (by BIC).")
+    expect(verdict(tab)).to_have_text(
+        "The equation for discharge has 1 break, after 1898 (by BIC)."
+    )
     expect(tab.card("equation-tests")).to_contain_text("WDmax")
     expect(tab.card("equation-stability")).to_contain_text("Recursive CUSUM")
 

@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 import svarbp_core
 from benchmarks.designs import design_d
-from tests.servers import ROOT
+from tests.servers import ROOT, wait_for
 
 
 def curves(tab):
@@ -149,11 +149,10 @@ def test_a_bootstrap_follows_the_first_results_survives_a_reload_and_can_be_canc
     status = tab.page.locator("#status")
     expect(status).to_contain_text("Bootstrapping the Wald profile")
     expect(tab.card("explorer")).to_contain_text("asymptotic 5%")
-    tab.page.wait_for_function("document.querySelector('progress')?.value > 0.001")
-    reached = status.locator("progress").first.evaluate("bar => bar.value")
+    bar = status.locator("label", has_text="Bootstrapping the Wald").locator("progress")
+    reached = wait_for(lambda: (share := bar.evaluate("bar => bar.value")) > 0.001 and share)
     tab.page.reload()
     expect(status).to_contain_text("Bootstrapping the Wald profile")
-    bar = status.locator("label", has_text="Bootstrapping").locator("progress")
     assert bar.evaluate("bar => bar.value") >= reached
     tab.page.get_by_role("button", name="Cancel").click()
     expect(status).to_contain_text("Cancelled")

@@ -101,7 +101,7 @@ def test_json_is_strict_and_says_why_a_value_is_missing():
     assert found["rss"] == pytest.approx(120 * two_breaks().w.var(ddof=0))
     found = date_breaks(two_breaks(), "w", trim=0.4, max_breaks=1).to_dict()
     assert [test["name"] for test in found["tests"]] == ["supF(1)", "UDmax", "WDmax"]
-    found = date_breaks(read_series(NILE), "flow").to_dict()
+    found = date_breaks(read_series(NILE), "discharge").to_dict()
     assert found["tests"][-1]["p_value"] is None
     assert "supF(5|4): No regime has room for a break." in found["warnings"]
 
