@@ -45,7 +45,7 @@ def outlier_notes(design: Design) -> Iterator[Note]:
 def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
     regimes = segments(cuts, design.length)
     errors = [whiten(least_squares(design.y[rows], design.z[rows]).residuals) for rows in regimes]
-    if (p_value := clustering_p_value(np.vstack(errors))) <= 0.05:
+    if (p_value := clustering_p_value(errors)) <= 0.05:
         text = (
             f"Volatility clusters within the regimes ({p_phrase(p_value)}). That can pull a date, "
             "so the date sets may cover less often than they claim. Read the 99% sets as well."
@@ -92,6 +92,26 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
             "there are noisy. Fewer lags or series would help."
         )
         yield Note("identification", text)
+
+
+def band_notes(fits: RegimeFits, allows_clustering: bool) -> Iterator[Note]:
+    design, persistent = fits.design, []
+    for rows, estimate in zip(fits.regimes, fits.estimates, strict=True):
+        root = root_moduli(estimate.coefficients, design.lags).max(initial=0)
+        if 0 < (1 - root) * (rows.stop - rows.start) < 10 and not fits.estimator.cointegration:
+            persistent.append(f"{design.timeline.span(rows)} (root {root:.2f})")
+    if persistent:
+        text = (
+            f"From {listed(persistent)} the VAR is persistent for so few periods, so responses die "
+            "out too fast and bands at long horizons cover less often than they claim."
+        )
+        yield Note("responses", text)
+    if not allows_clustering and (p_value := clustering_p_value(fits.shocks())) <= 0.05:
+        text = (
+            f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
+            "and tests across regimes may reject too often. Try the block bootstrap."
+        )
+        yield Note("responses", text)
 
 
 def sign_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from svarbp_core.analysis.cautions import band_notes
 from svarbp_core.analysis.model import Model
 from svarbp_core.analysis.result import Note
 from svarbp_core.errors import FitError
@@ -33,7 +34,9 @@ def fit_at(model: Model, dates: Sequence[str], executor: Executor) -> Fitted:
     fits = call(executor, "Fitting the regimes", fit)
     texts: list[str] = []
     spread, source = _spread(model, fits, executor, texts)
-    return Fitted(fits, spread, source, tuple(Note("responses", text) for text in texts))
+    in_blocks = source == "bootstrap" and model.specification.bootstrap == "block"
+    notes = [*(Note("responses", text) for text in texts), *band_notes(fits, in_blocks)]
+    return Fitted(fits, spread, source, tuple(notes))
 
 
 def _spread(

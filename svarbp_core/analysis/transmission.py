@@ -12,15 +12,12 @@ from svarbp_core.analysis.fitting import fit_at
 from svarbp_core.analysis.model import Model
 from svarbp_core.analysis.result import Note, Record, Result, p_phrase, titled, unique
 from svarbp_core.arrays import Floats
-from svarbp_core.breaks.rotation import RotationTest
+from svarbp_core.breaks.rotation import RotationTest, looks_gaussian
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
-from svarbp_core.identify.gmm import independent_components
-from svarbp_core.identify.shape import Shape
 from svarbp_core.responses.transmission import transmission_tests
 from svarbp_core.var.design import segments
 from svarbp_core.var.hypotheses import Outcome
-from svarbp_core.var.ols import least_squares, whiten
 
 
 @dataclass(frozen=True)
@@ -98,11 +95,10 @@ def _search(model: Model, rows: slice) -> tuple[RotationProfile | None, list[Not
         return None, [Note("transmission", f"From {span} it cannot be tested, because {error}.")]
     joint, profile, notes = cost.date_set(), cost.profile(), []
     date_set = DateSet.of(joint, part.timeline, settings.set_level)
-    shocks = independent_components(whiten(least_squares(part.y, part.z).residuals))
     if p_value <= settings.level:
         edges = edge_notes(part.timeline, joint.cuts, joint.partitions.shortest)
         notes = [Note("transmission", note.text) for note in edges]
-    elif len(Shape.of(shocks).gaussian_looking("kurtosis")) > 1:
+    elif looks_gaussian(part):
         text = f"From {span} the shocks look Gaussian, so a change in transmission would not show."
         notes = [Note("transmission", text)]
     labels, largest = part.timeline.labels, float(profile.max())

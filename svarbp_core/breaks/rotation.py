@@ -13,9 +13,11 @@ from svarbp_core.breaks.date_sets import JointSet, likelihood_set
 from svarbp_core.breaks.null_model import null_model, sequential_p_values
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.errors import FitError
+from svarbp_core.identify.gmm import independent_components
 from svarbp_core.identify.matching import match_columns
 from svarbp_core.identify.pml import pml_rotation
 from svarbp_core.identify.pml_kernel import best_rotation
+from svarbp_core.identify.shape import Shape
 from svarbp_core.var.bootstrap import Stream
 from svarbp_core.var.design import Design
 from svarbp_core.var.ols import least_squares, whiten
@@ -97,7 +99,9 @@ class RotationTest:
         part = self.design.rows(rows)
         shortest = max(int(self.trim * part.length), 5 * part.n)
         cost = RotationCost(part, shortest)
-        draw = null_model(part, self.clustering, cost.shocks())
+        # Each side's own shocks keep the test's power. But where they are Gaussian, fitting two
+        # rotations invents a shape, and draws that copy it would make the test reject too often.
+        draw = null_model(part, self.clustering, None if looks_gaussian(part) else cost.shocks())
 
         def simulate(random: np.random.Generator) -> Floats:
             try:
@@ -108,3 +112,9 @@ class RotationTest:
         key = self.seed, Stream.ROTATION, rows.start, rows.stop
         largest = cost.profile().max(keepdims=True)
         return cost, float(sequential_p_values(largest, simulate, self.draws, key)[0])
+
+
+def looks_gaussian(design: Design) -> bool:
+    """Whether more than one shock lacks the fat tails that pin a rotation down."""
+    shocks = independent_components(whiten(least_squares(design.y, design.z).residuals))
+    return len(Shape.of(shocks).gaussian_looking("kurtosis")) > 1

@@ -5,6 +5,7 @@ s_t = (1 − α − β) + α |e_{t−1}| + β s_{t−1} with E|e| = 1, fitted by
 which a single outlier cannot dominate.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,11 +46,11 @@ class Clustering:
         return _apply(self.innovations[rows], self.weights) * self.size
 
 
-def clustering_p_value(series: Floats, lags: int = 10) -> float:
-    """One-sided, from the summed autocorrelations of the ranks of each series' absolute values."""
-    ranks = np.abs(series).argsort(axis=0).argsort(axis=0) - (len(series) - 1) / 2
+def clustering_p_value(regimes: Sequence[Floats], lags: int = 10) -> float:
+    """One-sided, from the summed autocorrelations of the errors' sizes, ranked in each regime."""
+    ranks = np.vstack([(np.abs(e).argsort(0).argsort(0) + 0.5) / len(e) - 0.5 for e in regimes])
     products = sum((ranks[lag:] * ranks[:-lag]).sum() for lag in range(1, lags + 1))
-    variance = lags * ((ranks.T @ ranks) ** 2).sum() / len(series)
+    variance = lags * ((ranks.T @ ranks) ** 2).sum() / len(ranks)
     return float(ndtr(-products / np.sqrt(variance)))
 
 

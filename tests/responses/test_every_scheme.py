@@ -148,6 +148,10 @@ def test_the_rotation_break_in_small():
     assert sum(not one.get("covered", True) for one in found) <= 1
 
 
+def test_gaussian_shocks_are_not_taken_for_a_rotation():
+    assert sum(replicate(None, "gaussian", seed)["found"] for seed in range(60)) <= 7
+
+
 def test_a_variance_break_is_not_taken_for_a_change_in_transmission():
     found = find_transmission_break(design_d(0, "impact"))
     assert (found.date, len(found.profiles)) == (None, 2)
@@ -178,3 +182,16 @@ def test_the_statistic_of_relative_impacts_does_not_fade_with_more_draws():
         for d in (200, 2000)
     )
     assert_allclose(many, few, rtol=0.35)
+
+
+def test_bands_come_with_a_warning_where_they_are_too_narrow():
+    def warnings(data, **settings):
+        return " ".join(fit_regimes(data, [len(data) // 2], scheme="cholesky", **settings).warnings)
+
+    assert warnings(design_d(0)) == ""
+    assert (
+        sum("long horizons" in warnings(design_d(i, None, 300, root=0.98)) for i in range(20)) > 14
+    )
+    clustered = design_d(0, shocks="garch")
+    assert "volatility clusters" in warnings(clustered)
+    assert warnings(clustered, draws=39, bootstrap="block") == ""
