@@ -6,6 +6,7 @@ import numpy as np
 
 from svarbp_core.analysis.result import Note, p_phrase
 from svarbp_core.analysis.structure import JointStructure
+from svarbp_core.identify.gmm import independent_components
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.shape import Shape
 from svarbp_core.identify.student_t import FEWEST_DF
@@ -45,7 +46,8 @@ def outlier_notes(design: Design) -> Iterator[Note]:
 def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
     regimes = segments(cuts, design.length)
     errors = [whiten(least_squares(design.y[rows], design.z[rows]).residuals) for rows in regimes]
-    if (p_value := clustering_p_value(errors)) <= 0.05:
+    shocks = [independent_components(white) for white in errors]  # free of the series' order
+    if (p_value := clustering_p_value(shocks)) <= 0.05:
         text = (
             f"Volatility clusters within the regimes ({p_phrase(p_value)}). That can pull a date, "
             "so the date sets may cover less often than they claim. Read the 99% sets as well."
