@@ -13,7 +13,7 @@ from svarbp_core.identify.student_t import FEWEST_DF
 from svarbp_core.series.choices import listed
 from svarbp_core.var.clustering import clustering_p_value
 from svarbp_core.var.design import Design, Timeline, segments
-from svarbp_core.var.ols import least_squares, root_moduli, whiten
+from svarbp_core.var.ols import root_moduli, white_residuals
 
 
 def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterator[Note]:
@@ -32,7 +32,7 @@ def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterat
 
 def outlier_notes(design: Design) -> Iterator[Note]:
     """Periods whose error is over 6 s.d. and over a fifth of the variance in its direction."""
-    sizes = (whiten(least_squares(design.y, design.z).residuals) ** 2).sum(axis=1)
+    sizes = (white_residuals(design) ** 2).sum(axis=1)
     dates = design.timeline.dates(np.flatnonzero(sizes > max(36, design.length / 5)) + 1)
     if dates:
         text = (
@@ -45,7 +45,7 @@ def outlier_notes(design: Design) -> Iterator[Note]:
 
 def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
     regimes = segments(cuts, design.length)
-    errors = [whiten(least_squares(design.y[rows], design.z[rows]).residuals) for rows in regimes]
+    errors = [white_residuals(design.rows(rows)) for rows in regimes]
     shocks = [independent_components(white) for white in errors]  # free of the series' order
     if (p_value := clustering_p_value(shocks)) <= 0.05:
         text = (

@@ -20,7 +20,7 @@ from svarbp_core.identify.pml_kernel import best_rotation
 from svarbp_core.identify.shape import Shape
 from svarbp_core.var.bootstrap import Stream
 from svarbp_core.var.design import Design
-from svarbp_core.var.ols import least_squares, whiten
+from svarbp_core.var.ols import white_residuals
 
 _DF = 4.0
 _SCALE = np.sqrt(_DF / (_DF - 2))  # gives the residuals the variance of that density
@@ -35,7 +35,7 @@ class RotationCost:
     """
 
     def __init__(self, design: Design, shortest: int) -> None:
-        self._white = _SCALE * whiten(least_squares(design.y, design.z).residuals).T.copy()
+        self._white = _SCALE * white_residuals(design).T.copy()
         self.length, self._shortest = design.length, shortest
         self._whole = pml_rotation(self._white, _DF)
         self._rotations = self._whole[None]
@@ -116,5 +116,5 @@ class RotationTest:
 
 def looks_gaussian(design: Design) -> bool:
     """Whether more than one shock lacks the fat tails that pin a rotation down."""
-    shocks = independent_components(whiten(least_squares(design.y, design.z).residuals))
+    shocks = independent_components(white_residuals(design))
     return len(Shape.of(shocks).gaussian_looking("kurtosis")) > 1

@@ -5,13 +5,13 @@ import numpy as np
 from svarbp_core.arrays import Floats, Integers
 from svarbp_core.var.design import Design
 from svarbp_core.var.hypotheses import Outcome
-from svarbp_core.var.ols import least_squares, whiten
+from svarbp_core.var.ols import white_residuals, whiten
 
 _NO_AUTOCORRELATION = "The errors are not autocorrelated"
 
 
 def residual_tests(design: Design) -> list[Outcome]:
-    white = whiten(least_squares(design.y, design.z).residuals)
+    white = white_residuals(design)
     return [
         portmanteau(design, white, max(16, design.lags + 8)),
         breusch_godfrey(design, white, 5),

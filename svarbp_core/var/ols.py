@@ -42,6 +42,10 @@ def whiten(residuals: Floats) -> Floats:
     return residuals @ np.linalg.inv(factor).T
 
 
+def white_residuals(design: Design) -> Floats:
+    return whiten(least_squares(design.y, design.z).residuals)
+
+
 def root_moduli(coefficients: Floats, lags: int) -> Floats:
     """Moduli of the companion matrix's eigenvalues, largest first; below 1 if the VAR is stable."""
     n = len(coefficients)
