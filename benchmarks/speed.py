@@ -64,7 +64,7 @@ def product_flops(design, cuts):
         count[0] += 2 * a.size * b.size // a.shape[-1]
         return dot(a, b)
 
-    for name in ("fit", "_minimise", "_evaluate", "_whitener"):
+    for name in ("fit", "_minimise", "_evaluate", "_whitener", "_table", "_mean_outer"):
         compiled[name] = getattr(gmm_kernel, name)
         setattr(gmm_kernel, name, compiled[name].py_func)
     np.dot = counted

@@ -81,18 +81,19 @@ def _fit_cuts(
     n, k = y.shape[1], z.shape[1]
     sides = np.full((len(cuts), 2, n, k + n), np.nan)
     criterion, wald = np.full(len(cuts), np.nan), np.full((len(cuts), len(BLOCKS)), np.nan)
-    failures, covariances, fitted = {}, [], []
+    failures, estimates, covariances = {}, {}, []
     for i, cut in enumerate(cuts.tolist()):
         try:
-            before = scheme.follow(scheme.estimate(y[:cut], z[:cut]), reference)
-            after = scheme.follow(scheme.estimate(y[cut:], z[cut:]), before.impact)
+            estimates[i] = scheme.estimate(y[:cut], z[:cut]), scheme.estimate(y[cut:], z[cut:])
         except FitError as error:
             failures[cut] = str(error)
-            continue
+    fitted = list(estimates)
+    for i, (first, second) in estimates.items():  # a loop of its own stays in the processor's cache
+        before = scheme.follow(first, reference)
+        after = scheme.follow(second, before.impact)
         sides[i] = before.parameters, after.parameters
         criterion[i] = before.criterion + after.criterion
         covariances.append(np.add(before.covariance, after.covariance))  # type: ignore[arg-type]
-        fitted.append(i)
     if fitted:
         differences = (sides[fitted, 0] - sides[fitted, 1]).reshape(len(fitted), -1)
         covariance = np.array(covariances)

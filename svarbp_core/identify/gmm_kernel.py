@@ -3,6 +3,7 @@
 The kernel stacks x_t = (z_t, y_t), orthonormalises it within the sample, and writes the shocks as
 e_t = M x_t. Every moment is then a polynomial in M: E[e z'] is a block of M, E[e e'] is M M', and
 the higher moments, their Jacobian and their Hessian all follow from one matrix product a step.
+In a small model that product is with the moments of x itself, so a step does not visit the periods.
 Series run along rows, so that loops over time vectorise.
 
 Kernels that call each other share this file: numba's disk cache does not notice a change in
@@ -18,6 +19,7 @@ OK, COLLINEAR, SINGULAR_WEIGHT, NOT_CONVERGED, NOT_IDENTIFIED = range(5)
 
 _MAX_STEPS = 200
 _MAX_SWEEPS = 60
+_USUAL_STEPS = 12
 
 _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 
@@ -220,6 +222,55 @@ def _products(rows: Floats) -> Floats:
 
 
 @_kernel
+def _mean_outer(rows: Floats) -> Floats:
+    """E[r r'], in bands up to the diagonal: at these sizes BLAS's own `syrk` is half as fast."""
+    count, length = rows.shape
+    outer, width = np.empty((count, count)), max(12, count // 4)
+    for first in range(0, count, width):
+        band = np.dot(rows[first : first + width], rows[: first + width].T)
+        for i in range(first, first + len(band)):
+            for j in range(i + 1):
+                outer[i, j] = outer[j, i] = band[i - first, j] / length
+    return outer
+
+
+@_kernel
+def _table(x: Floats, n: int, order: int) -> tuple[Floats, Floats]:
+    """The series and the table that `_evaluate` takes.
+
+    Either x, and its products over T in each period; or no series, and the moments of those
+    products with x or with each other, if these cost less than a search's visits to the periods.
+    """
+    xx, length = _products(x), x.shape[1]
+    if order == 3:
+        return np.empty((0, 0)), np.dot(xx, x.T) / length
+    if len(xx) < min(length, _USUAL_STEPS * n * (n + 1)):
+        return np.empty((0, 0)), _mean_outer(xx)
+    xx /= length
+    return x, xx
+
+
+@_kernel
+def _monomials(mixing: Floats, x: Floats, order: int) -> Floats:
+    """The shocks or their products: in each period of x or, without x, as weights on x's own."""
+    if order == 3:
+        return mixing
+    if len(x):
+        return _products(np.dot(mixing, x))
+    n, d = mixing.shape
+    weights = np.empty((n * (n + 1) // 2, d * (d + 1) // 2))
+    for i in range(n):
+        for j in range(i + 1):
+            out, a, b = weights[_pair(i, j)], mixing[i], mixing[j]
+            for c in range(d):
+                first = _pair(c, 0)
+                for e in range(c):
+                    out[first + e] = a[c] * b[e] + a[e] * b[c]
+                out[first + c] = a[c] * b[c]
+    return weights
+
+
+@_kernel
 def _moment_series(mixing: Floats, x: Floats, terms: Integers, targets: Floats) -> Floats:
     """f_t for every period: e ⊗ z, vech(e e' − I), then the higher moments."""
     n, length = len(mixing), x.shape[1]
@@ -248,9 +299,7 @@ def _moment_series(mixing: Floats, x: Floats, terms: Integers, targets: Floats) 
 @_kernel
 def _whitener(mixing: Floats, x: Floats, terms: Integers, targets: Floats) -> Floats:
     """C with C'C the inverse of the mean outer product of the moments; empty if singular."""
-    series = _moment_series(mixing, x, terms, targets)
-    outer = np.dot(series, series.T)
-    outer /= x.shape[1]
+    outer = _mean_outer(_moment_series(mixing, x, terms, targets))
     return _invert_lower(outer) if _factor(outer) else np.empty((0, 0))
 
 
@@ -266,18 +315,17 @@ def _remaining(term: Integers, first: int, second: int) -> int:
 
 @_kernel
 def _evaluate(
-    mixing: Floats, x: Floats, xx: Floats, terms: Integers, targets: Floats
+    mixing: Floats, table: tuple[Floats, Floats], terms: Integers, targets: Floats
 ) -> tuple[Floats, Floats, Floats]:
     """The mean moments, their Jacobian in M, and E[h x x'] for each monomial h two orders down."""
     n, d = mixing.shape
     k, order = d - n, terms.shape[1]
-    shocks = np.dot(mixing, x)
-    packed = np.dot(_products(shocks) if order == 4 else shocks, xx.T)
+    packed = np.dot(_monomials(mixing, table[0], order), table[1].T)
     tensor = np.empty((len(packed) * d, d))
     for h in range(len(packed)):
         for c in range(d):
             for e in range(c + 1):
-                tensor[h * d + c, e] = tensor[h * d + e, c] = packed[h, _pair(c, e)] / x.shape[1]
+                tensor[h * d + c, e] = tensor[h * d + e, c] = packed[h, _pair(c, e)]
     slopes = np.dot(mixing, tensor.T)
     first_higher = n * k + n * (n + 1) // 2
     moments = np.empty(first_higher + len(terms))
@@ -333,8 +381,7 @@ def _add_curvature(
 @_kernel
 def _minimise(
     rotation: Floats,
-    x: Floats,
-    xx: Floats,
+    table: tuple[Floats, Floats],
     terms: Integers,
     targets: Floats,
     weight: Floats,
@@ -344,9 +391,9 @@ def _minimise(
 
     The value is infinite if they fail, or are about to arrive at the `known` minimum.
     """
-    n, d = len(rotation), len(x)
+    n, d = known.shape
     mixing = _start(rotation, d)
-    moments, jacobian, tensor = _evaluate(mixing, x, xx, terms, targets)
+    moments, jacobian, tensor = _evaluate(mixing, table, terms, targets)
     multipliers = np.dot(weight, moments)
     value = _inner(moments, multipliers, len(moments))
     for _ in range(_MAX_STEPS):
@@ -374,7 +421,7 @@ def _minimise(
                     trial[i, c] = mixing[i, c] - length * step[i * d + c]
             if done:
                 return trial, max(value - gain, 0.0)
-            moments, jacobian, tensor = _evaluate(trial, x, xx, terms, targets)
+            moments, jacobian, tensor = _evaluate(trial, table, terms, targets)
             multipliers = np.dot(weight, moments)
             trial_value = _inner(moments, multipliers, len(moments))
             if trial_value <= value * (1 + 1e-11) - 1e-4 * length * gain:
@@ -452,17 +499,17 @@ def fit(
             x[k + i, t] = y[t, i]
     if not _orthonormalise(x, lower):
         return COLLINEAR, nothing, nothing, np.nan
-    xx = _products(x)
+    table = _table(x, n, terms.shape[1])
     rotation = independent_rotation(x[k:], terms.shape[1])
     whitener = _whitener(_start(rotation, d), x, terms, targets)
     if not len(whitener):
         return SINGULAR_WEIGHT, nothing, nothing, np.nan
     weight = np.dot(whitener.T, whitener)
     nowhere = np.zeros((n, d))  # no minimum is near zero
-    mixing, value = _minimise(rotation, x, xx, terms, targets, weight, nowhere)
+    mixing, value = _minimise(rotation, table, terms, targets, weight, nowhere)
     second = _symmetric_rotation(_block(lower, n, k, d), rotation)
     known = mixing if np.isfinite(value) else nowhere
-    rival, rival_value = _minimise(second, x, xx, terms, targets, weight, known)
+    rival, rival_value = _minimise(second, table, terms, targets, weight, known)
     if rival_value < value:
         mixing, value = rival, rival_value
     if not np.isfinite(value):
@@ -484,7 +531,7 @@ def fit(
     whitener = _whitener(mixing, x, terms, targets)
     if not len(whitener):
         return SINGULAR_WEIGHT, nothing, nothing, np.nan
-    jacobian = _evaluate(mixing, x, xx, terms, targets)[1]
+    jacobian = _evaluate(mixing, table, terms, targets)[1]
     scaled = np.dot(whitener, _structural_jacobian(jacobian, mixing, lower, unmix))
     information = np.dot(scaled.T, scaled)
     if not _factor(information):

@@ -29,14 +29,15 @@ def test_the_numbers_of_conditions():
 
 
 @pytest.mark.parametrize("moment_set", SETS)
-@pytest.mark.parametrize("n", [2, 4])
-def test_jacobian_and_hessian_equal_finite_differences(moment_set, n):
+@pytest.mark.parametrize(("n", "k"), [(2, 3), (4, 3), (2, 12)])  # the last visits the periods
+def test_jacobian_and_hessian_equal_finite_differences(moment_set, n, k):
     random = np.random.default_rng(n)
-    x = np.ascontiguousarray(whiten(random.laplace(size=(150, n + 3))).T)
-    mixing, (terms, targets) = random.normal(size=(n, n + 3)) / 2, higher_moments(moment_set, n)
+    x = np.ascontiguousarray(whiten(random.laplace(size=(150, n + k))).T)
+    mixing, (terms, targets) = random.normal(size=(n, n + k)) / 2, higher_moments(moment_set, n)
+    table = gmm_kernel._table(x, n, terms.shape[1])
 
     def evaluate(point):
-        return gmm_kernel._evaluate(point, x, gmm_kernel._products(x), terms, targets)
+        return gmm_kernel._evaluate(point, table, terms, targets)
 
     moments, jacobian, tensor = evaluate(mixing)
     assert_allclose(moments, gmm_kernel._moment_series(mixing, x, terms, targets).mean(axis=1))
