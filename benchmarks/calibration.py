@@ -1,7 +1,7 @@
 """Do the defaults keep their promises? `python -m benchmarks.calibration [replications] [table]`
 
 Design D at T = 300 is the base, and each row changes one thing. Tables: size, power, number,
-bands, published; by default all of them.
+bands; by default all of them.
 """
 
 import sys
@@ -34,6 +34,7 @@ DESIGNS = {
     "outlier of 20 s.d.": {"shocks": "outlier"},
 }
 HORIZON = 12
+PROCEDURES = ("calibrated", "published")
 
 
 def sample(design, kind, breaks, seed):
@@ -48,7 +49,7 @@ def sample(design, kind, breaks, seed):
 
 def search(design, kind, breaks, procedure, seed):
     data, dates, _ = sample(design, kind, breaks, seed)
-    most = 1 if procedure == "published" and not breaks else 5  # one is enough to be wrong
+    most = breaks + 1 if procedure == "published" else 5  # one too many is enough to be wrong
     model = build_model(data, Specification(seed=seed, max_breaks=most))
     found = (
         published_breaks(model, IN_PROCESS)
@@ -56,8 +57,12 @@ def search(design, kind, breaks, procedure, seed):
         else calibrated_breaks(model)
     )
     row = {"any": bool(found.cuts), "right": len(found.cuts) == breaks}
-    if breaks and found.cuts:
-        errors = np.array(model.design.timeline.dates(found.cuts), dtype=int)[:, None] - dates
+    cuts = found.cuts
+    if procedure == "published" and len(cuts) > breaks:  # judge the dates that it found first
+        last = found.steps[-1].rows
+        cuts = [cut for cut in cuts if not last.start < cut < last.stop]
+    if breaks and cuts:
+        errors = np.array(model.design.timeline.dates(cuts), dtype=int)[:, None] - dates
         row["error"] = np.abs(errors).min(axis=0).mean()
     if breaks and row["right"] and procedure == "calibrated":
         date_set = date_set_of(model, found.cuts)
@@ -103,45 +108,47 @@ def median(values):
 
 
 def size_table(run):
-    rows = ([name, share(run(search, name, None, 0, "calibrated")["any"])] for name in DESIGNS)
-    print_table(["Design", "False breaks, %"], rows)
+    rows = (
+        [name, *(share(run(search, name, None, 0, way)["any"]) for way in PROCEDURES)]
+        for name in DESIGNS
+    )
+    print_table(["Design", "Default, %", "As published, %"], rows)
 
 
-def dating(table):
+def dating(run, *cell):
+    default, published = (run(search, *cell, way) for way in PROCEDURES)
     return [
-        share(table["right"]),
-        median(table["error"]),
-        share(table["covered"]),
-        median(table["width"]),
+        *(share(default[column]) for column in ("any", "right")),
+        median(default["error"]),
+        share(default["covered"]),
+        median(default["width"]),
+        share(published["right"]),
+        median(published["error"]),
     ]
 
 
-DATING = ["Right number, %", "Median error", "Covered, %", "Median width"]
+DATING = ["Found, %", "Right number, %", "Error", "Covered, %", "Width"]
+DATING += ["As published: right number, %", "As published: error"]
 
 
 def power_table(run):
-    def rows():
-        for kind in ("slopes", "impact"):
-            for name in DESIGNS:
-                table = run(search, name, kind, 1, "calibrated")
-                yield [kind, name, share(table["any"]), *dating(table)]
-
-    print_table(["Break", "Design", "Found, %", *DATING], rows())
+    cells = [(name, kind) for kind in ("slopes", "impact") for name in DESIGNS]
+    rows = ([kind, name, *dating(run, name, kind, 1)] for name, kind in cells)
+    print_table(["Break", "Design", *DATING], rows)
 
 
 def number_table(run):
     cells = [(name, breaks) for name in ("base", "T = 800") for breaks in (2, 3)]
-    rows = ([b, name, *dating(run(search, name, "impact", b, "calibrated"))] for name, b in cells)
+    rows = ([b, name, *dating(run, name, "impact", b)] for name, b in cells)
     print_table(["Impact breaks", "Design", *DATING], rows)
 
 
 def bands_table(run):
     cells = [(name, "reflection", {}) for name in DESIGNS]
-    cells += [(name, "cholesky", {}) for name in ("base", "GARCH", "root 0.98")]
-    cells += [
-        ("base", "reflection", {"variance": "asymptotic"}),
-        ("base", "reflection", {"draws": 99}),
-    ]
+    cells += [(name, "cholesky", {}) for name in ("base", "T = 150", "GARCH", "root 0.98")]
+    cells += [(name, "cholesky", {"draws": 199}) for name in ("base", "GARCH", "root 0.98")]
+    cells += [(name, "reflection", {"draws": 199}) for name in ("base", "n = 2")]
+    cells += [("base", "reflection", {"variance": "asymptotic"})]
 
     def rows():
         for name, scheme, settings in cells:
@@ -157,23 +164,11 @@ def bands_table(run):
     print_table(["Design", "Method", *columns], rows())
 
 
-def published_table(run):
-    cells = [("T = 150", 0), ("base", 0), ("T = 800", 0), ("base", 1), ("base", 2), ("base", 3)]
-
-    def rows():
-        for name, breaks in cells:
-            table = run(search, name, "impact", breaks, "published")
-            yield [breaks, name, share(table["any"]), *dating(table)[:2]]
-
-    print_table(["Impact breaks", "Design", "Found, %", *DATING[:2]], rows())
-
-
 TABLES = {
     "size": size_table,
     "bands": bands_table,
     "power": power_table,
     "number": number_table,
-    "published": published_table,
 }
 MEASURES = ["any", "right", "error", "covered", "width", "early", "late", "rejected", "warned"]
 

@@ -10,7 +10,7 @@ from svarbp_core.equation.curves import CURVES
 from svarbp_core.jobs.equation_tasks import first_equation
 from svarbp_core.jobs.task import Json
 
-from ..frame.panel import fold, percentages, sample_fields, series_names
+from ..frame.panel import coverage_field, fold, percentages, sample_fields, series_names
 from ..page import DEFAULTS, Card, Context, Exhibit
 from ..widgets.controls import Fields, button, row
 from ..widgets.messages import remark
@@ -108,7 +108,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
         "Levels and sample",
         row(
             fields.select("level", "Test level", percentages(0.01, 0.025, 0.05, 0.1)),
-            fields.select("set_level", "Coverage", percentages(0.68, 0.9, 0.95, 0.99)),
+            coverage_field(fields),
             className="even",
         ),
         fields.number("max_breaks", "Most breaks", min=1, max=50),

@@ -47,7 +47,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
     )
     yield fields.several("columns", "Series", names, placeholder=every)
     yield row(
-        fields.select("lags", "Lags", _LAGS),
+        lags_field(fields),
         fields.number("horizon", "Horizon", max=400),
         className="even",
     )
@@ -70,8 +70,16 @@ def _build(context: Context) -> Iterator[Exhibit]:
     yield fold(
         "Slopes and cointegration", *_slope_fields(fields, scheme.usual_slopes, len(variables))
     )
-    yield fold("Date sets", *_date_fields(fields))
+    yield fold("Dates and date sets", *_date_fields(fields))
     yield fold("Responses and bootstrap", *_response_fields(fields, variables))
+
+
+def lags_field(fields: Fields) -> Component:
+    return fields.select("lags", "Lags", _LAGS)
+
+
+def coverage_field(fields: Fields) -> Component:
+    return fields.select("set_level", "Coverage", percentages(0.68, 0.9, 0.95, 0.99))
 
 
 def search_fields(fields: Fields) -> list[Component]:
@@ -111,8 +119,9 @@ def _slope_fields(fields: Fields, usual: str, n: int) -> list[Component]:
 def _date_fields(fields: Fields) -> list[Component]:
     variances = {"robust": "Any form", "regime": "One a regime", "constant": "Constant"}
     return [
-        fields.select("set_level", "Coverage", percentages(0.68, 0.9, 0.95, 0.99)),
+        coverage_field(fields),
         fields.select("max_breaks", "Most breaks", range(1, 10)),
+        fields.switch("skip_outliers", "Date without dominant outliers"),
         fields.select("error_variance", "Error variance of an equation", variances),
     ]
 

@@ -10,7 +10,14 @@ from svarbp_core.analysis.theory.settings import TheorySettings
 from svarbp_core.jobs.task import Json
 from svarbp_core.jobs.theory_tasks import UNKNOWN, Statement
 
-from ..frame.panel import fold, percentages, sample_fields, search_fields, series_names
+from ..frame.panel import (
+    coverage_field,
+    fold,
+    lags_field,
+    sample_fields,
+    search_fields,
+    series_names,
+)
 from ..page import DEFAULTS, Card, Context, Exhibit
 from ..widgets.controls import Fields, button, row
 from ..widgets.messages import explained, remark
@@ -43,7 +50,6 @@ PROCEDURES = {
     ),
 }
 _SETTINGS: Json = TheorySettings().model_dump(mode="json")
-_LAGS = {n: str(n) for n in range(13)} | {c: f"by {c.upper()}" for c in ("bic", "hq", "aic")}
 
 Blocks = Sequence[Sequence[str]]
 
@@ -169,7 +175,7 @@ def _board(blocks: Blocks, broken: Sequence[str]) -> Component:
 
 def _panel(context: Context) -> Iterator[Exhibit]:
     fields = Fields(context, "theory", _SETTINGS)
-    yield fields.select("lags", "Lags", _LAGS)
+    yield lags_field(fields)
     yield fields.tags("breaks", "Break dates", placeholder="add a date")
     yield remark(
         "With none, every date is tried. A known date, the last of its regime, adds power."
@@ -184,7 +190,7 @@ def _panel(context: Context) -> Iterator[Exhibit]:
     )
     yield fold(
         "Date sets and draws",
-        fields.select("set_level", "Coverage", percentages(0.68, 0.9, 0.95, 0.99)),
+        coverage_field(fields),
         fields.select("max_breaks", "Most breaks", range(1, 10)),
         row(
             fields.select("draws", "Draws", (499, 999, 4999)),

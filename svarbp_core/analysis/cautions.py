@@ -6,12 +6,13 @@ import numpy as np
 
 from svarbp_core.analysis.result import Note, p_phrase
 from svarbp_core.analysis.structure import JointStructure
+from svarbp_core.breaks.outliers import outlier_sizes
 from svarbp_core.identify.gmm import independent_components
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.shape import Shape
 from svarbp_core.identify.student_t import FEWEST_DF
 from svarbp_core.series.choices import listed
-from svarbp_core.var.clustering import clustering_p_value
+from svarbp_core.var.clustering import size_dependence
 from svarbp_core.var.design import Design, Timeline, segments
 from svarbp_core.var.ols import root_moduli, white_residuals
 
@@ -30,27 +31,32 @@ def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterat
         yield Note("dates", text)
 
 
-def outlier_notes(design: Design) -> Iterator[Note]:
-    """Periods whose error is over 6 s.d. and over a fifth of the variance in its direction."""
-    sizes = (white_residuals(design) ** 2).sum(axis=1)
-    dates = design.timeline.dates(np.flatnonzero(sizes > max(36, design.length / 5)) + 1)
-    if dates:
-        text = (
-            f"Outliers dominate the errors in {listed(dates)} (up to "
-            f"{sizes.max() / design.length:.0%} of the variance in their direction). They pull "
-            "dates towards them and widen sets and bands; try leaving those periods out."
+def outlier_notes(design: Design, skipped: Sequence[str] = ()) -> Iterator[Note]:
+    sizes = outlier_sizes(design)
+    if not sizes.any():
+        return
+    effect = "They pull dates towards them and widen sets and bands"
+    if skipped:
+        effect = (
+            f"The VAR's dates and their sets do without {listed(skipped, limit=12)}. The regimes' "
+            "estimates still include them"
         )
-        yield Note("dates", text)
+    dates = design.timeline.dates(np.flatnonzero(sizes) + 1)
+    text = (
+        f"Outliers dominate the errors in {listed(dates)} (up to {sizes.max() / design.length:.0%} "
+        f"of the variance in their direction). {effect}; try leaving those periods out."
+    )
+    yield Note("dates", text)
 
 
 def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
     regimes = segments(cuts, design.length)
     errors = [white_residuals(design.rows(rows)) for rows in regimes]
     shocks = [independent_components(white) for white in errors]  # free of the series' order
-    if (p_value := clustering_p_value(shocks)) <= 0.05:
+    if (p_value := size_dependence(shocks)[1]) <= 0.05:
         text = (
             f"Volatility clusters within the regimes ({p_phrase(p_value)}). That can pull a date, "
-            "so the date sets may cover less often than they claim. Read the 99% sets as well."
+            "and the VAR's date sets are wider for it."
         )
         yield Note("dates", text)
 
@@ -58,7 +64,7 @@ def date_set_notes(design: Design, cuts: Sequence[int]) -> Iterator[Note]:
 def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
     """`shock_names` are in the order of the estimates' columns."""
     design, scheme = fits.design, fits.scheme
-    (size, what), short = scheme.size(design.n, design.k), []
+    (size, what), short, persistent = scheme.size(design.n, design.k), [], []
     for rows, estimate, shocks in zip(fits.regimes, fits.estimates, fits.shocks(), strict=True):
         span = design.timeline.span(rows)
         root = root_moduli(estimate.coefficients, design.lags).max(initial=0)
@@ -69,6 +75,8 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
                 "the regime."
             )
             yield Note("responses", text)
+        elif (1 - root) * len(shocks) < 10 and not fits.estimator.cointegration:
+            persistent.append(f"{span} (root {root:.2f})")
         if len(shocks) < 2 * size:
             short.append(f"{span} ({len(shocks)})")
         if not scheme.statistical:
@@ -88,6 +96,12 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
                 "interpret them; try another moment set or a scheme with restrictions."
             )
             yield Note("identification", text)
+    if persistent:
+        text = (
+            f"From {listed(persistent)} the VAR is persistent for so few periods, so its responses "
+            "tend to die out too fast. At long horizons, trust the bands more than the lines."
+        )
+        yield Note("responses", text)
     if short:
         text = (
             f"Few observations for {size} {what} from {listed(short)}: estimates "
@@ -96,19 +110,9 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
         yield Note("identification", text)
 
 
-def band_notes(fits: RegimeFits, allows_clustering: bool) -> Iterator[Note]:
-    design, persistent = fits.design, []
-    for rows, estimate in zip(fits.regimes, fits.estimates, strict=True):
-        root = root_moduli(estimate.coefficients, design.lags).max(initial=0)
-        if 0 < (1 - root) * (rows.stop - rows.start) < 10 and not fits.estimator.cointegration:
-            persistent.append(f"{design.timeline.span(rows)} (root {root:.2f})")
-    if persistent:
-        text = (
-            f"From {listed(persistent)} the VAR is persistent for so few periods, so responses die "
-            "out too fast and bands at long horizons cover less often than they claim."
-        )
-        yield Note("responses", text)
-    if not allows_clustering and (p_value := clustering_p_value(fits.shocks())) <= 0.05:
+def clustering_notes(fits: RegimeFits) -> Iterator[Note]:
+    """For bands that make no allowance for it."""
+    if (p_value := size_dependence(fits.shocks())[1]) <= 0.05:
         text = (
             f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
             "and tests across regimes may reject too often. Try the block bootstrap."

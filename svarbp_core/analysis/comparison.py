@@ -11,6 +11,7 @@ from svarbp_core.analysis.result import Record
 from svarbp_core.arrays import Floats
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.responses.counterfactual import PARTS, swapped
+from svarbp_core.responses.reduced_form import reduced_form_p_values
 from svarbp_core.responses.spread import Spread, largest_ratio_p_value
 from svarbp_core.var.hypotheses import Outcome, wald_test
 
@@ -22,7 +23,7 @@ class Comparison(Record):
     `p_values[variable][shock]` tests one response at all horizons, `shock_p_values[shock]` all
     responses to a shock, and the first of `tests` all responses. They use the largest t-ratio,
     since the covariance over many horizons is singular and a Wald statistic does not exist. The
-    test of all responses shares its level with the other `tests` (Bonferroni).
+    test of all responses shares its level with tests of what equal responses imply.
 
     `counterfactuals[part]` are the earlier regime's responses with the later one's slopes, impact
     or variances, and `reverse_counterfactuals` the other way round.
@@ -43,16 +44,13 @@ class Comparison(Record):
 def compare(
     model: Model, fits: RegimeFits, parameters: Spread, responses: Spread, earlier: int, later: int
 ) -> Comparison:
-    design, settings, n = model.design, model.specification, model.design.n
+    settings, n = model.specification, model.design.n
     change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
     width = model.half_width(change)
     ratios, draws = change.largest_ratios(-3, settings.seed)
     p_value = largest_ratio_p_value
     tests = list(_parameter_tests(fits, parameters, earlier, later))
-    # Equal responses imply these equalities, whose tests are often the more powerful.
-    implied = {"impact": settings.shock_size == "sd", "slopes": settings.horizon >= design.lags}
-    joined = [p_value(ratios, draws), *(t.p_value for t in tests if implied[t.name] and not t.note)]
-    overall = min(len(joined) * min(joined), 1.0)
+    overall = _overall(model, fits, (earlier, later), p_value(ratios, draws), tests)
     tests.insert(0, Outcome("responses", "All responses are equal", float(ratios.max()), overall))
     return Comparison(
         earlier=earlier + 1,
@@ -68,6 +66,31 @@ def compare(
         counterfactuals=_swaps(model, fits, earlier, later),
         reverse_counterfactuals=_swaps(model, fits, later, earlier),
     )
+
+
+def _overall(
+    model: Model, fits: RegimeFits, pair: tuple[int, int], largest: float, tests: list[Outcome]
+) -> float:
+    """The p-value of equal responses, by a weighted Bonferroni rule.
+
+    The largest ratio and the test of the impact matrices have a sixth of the level each. The
+    reduced form's slopes and covariance, whose tests are the more powerful, have a third each.
+    """
+    settings, free = model.specification, {test.name: test for test in tests}
+    first, second = (fits.regimes[i] for i in pair)
+    reduced = reduced_form_p_values(fits.design, first, second, settings.clustering)
+    parts = [(largest, 1)]
+    if settings.shock_size == "sd":
+        parts.append((reduced.get("covariance", np.nan), 2))
+        if "impact" in free:
+            parts.append((free["impact"].p_value, 1))
+    if "slopes" in free and settings.horizon >= fits.design.lags:
+        # With unit impacts the variances may differ, which the reduced form's test rules out.
+        wald = free["slopes"].p_value
+        parts.append((reduced.get("slopes", wald) if settings.shock_size == "sd" else wald, 2))
+    made = [(p_value, weight) for p_value, weight in parts if not np.isnan(p_value)]
+    total = sum(weight for _, weight in made)
+    return min((min(p_value * total / weight, 1.0) for p_value, weight in made), default=np.nan)
 
 
 def _parameter_tests(

@@ -6,12 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from svarbp_core.analysis.cautions import band_notes
+from svarbp_core.analysis.cautions import clustering_notes
 from svarbp_core.analysis.model import Model
 from svarbp_core.analysis.result import Note
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.identify.regimes import RegimeFits, fit_each_regime
+from svarbp_core.responses.allowances import with_clustering
 from svarbp_core.responses.sampling import (
     asymptotic_spread,
     bootstrap_spread,
@@ -34,8 +35,13 @@ def fit_at(model: Model, dates: Sequence[str], executor: Executor) -> Fitted:
     fits = call(executor, "Fitting the regimes", fit)
     texts: list[str] = []
     spread, source = _spread(model, fits, executor, texts)
-    in_blocks = source == "bootstrap" and model.specification.bootstrap == "block"
-    notes = [*(Note("responses", text) for text in texts), *band_notes(fits, in_blocks)]
+    notes, settings = [Note("responses", text) for text in texts], model.specification
+    method = settings.bootstrap if source == "bootstrap" else source
+    # A joint scheme ties the shocks' sizes across regimes, so they cannot be stretched one by one.
+    if method in ("jackknife", "residual") and settings.clustering and not fits.joint:
+        spread = with_clustering(spread, fits)
+    elif method != "block":
+        notes += clustering_notes(fits)
     return Fitted(fits, spread, source, tuple(notes))
 
 

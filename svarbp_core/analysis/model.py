@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from svarbp_core.analysis.result import Note
 from svarbp_core.analysis.specification import SIGNS, Specification
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
+from svarbp_core.breaks.outliers import rows_for_dating
 from svarbp_core.errors import InputError
 from svarbp_core.identify.gmm import MomentScheme
 from svarbp_core.identify.matching import Relabelling
@@ -59,6 +61,13 @@ class Model:
     @property
     def _trimmed(self) -> int:
         return int(self.specification.trim * self.design.length + 1e-9)
+
+    @cached_property
+    def dated_rows(self) -> Booleans:
+        """The rows that the dates of the whole VAR rest on."""
+        if not self.specification.skip_outliers or 2 * self.shortest > self.design.length:
+            return np.ones(self.design.length, dtype=bool)
+        return rows_for_dating(self.design, self.shortest)
 
     def search_range(self) -> tuple[int, tuple[Note, ...]]:
         """The shortest regime that a search may try, with a note if the trimming had to grow."""

@@ -1,7 +1,7 @@
 """The results for one regime."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def j_test(fits: RegimeFits, regime: int) -> SpanTest | None:
 def restriction_test(
     restriction: Restriction, spread: Spread, regime: int, design: Design, shocks: Sequence[str]
 ) -> Outcome:
-    own = spread.linear(lambda parameters: parameters[..., regime, :, :])
+    own = replace(spread, centre=None).linear(lambda parameters: parameters[..., regime, :, :])
     if isinstance(restriction, str):
         weights, values = parse_restrictions(restriction, design, shocks)
         tested = own.linear(lambda p: p.reshape(*p.shape[:-2], -1) @ weights.T)

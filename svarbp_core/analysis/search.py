@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -50,6 +51,7 @@ class BreakSearch(Result):
 
     `date_test` tests that `breaks` are the true dates, unless they are the optimum anyway.
     `equation_sets` and `equation_tests` do the same for each equation's coefficients alone.
+    `skipped` are the outliers, and the periods that lag them, left out of the VAR's likelihood.
     """
 
     procedure: str  # calibrated, published, or given
@@ -61,6 +63,7 @@ class BreakSearch(Result):
     date_test: SpanTest | None
     equation_sets: dict[str, DateSet]
     equation_tests: dict[str, SpanTest]
+    skipped: tuple[str, ...]
     notes: tuple[Note, ...]
 
     def breaks_table(self) -> pd.DataFrame:
@@ -110,7 +113,8 @@ def published_breaks(model: Model, executor: Executor) -> Search:
 
 def calibrated_breaks(model: Model) -> Search:
     design, settings, shortest = model.design, model.specification, model.search_range()[0]
-    partitions = Partitions(QuasiLikelihood(design.y, design.z), shortest, settings.max_breaks)
+    cost = QuasiLikelihood(design.y, design.z, model.dated_rows)
+    partitions = Partitions(cost, shortest, settings.max_breaks)
     return calibrated_search(partitions, _score_test(model, settings.clustering), settings.level)
 
 
@@ -126,8 +130,9 @@ def date_set_of(model: Model, cuts: tuple[int, ...], equation: str | None = None
     lengths = [rows.stop - rows.start for rows in segments(cuts, design.length)]
     shortest = min(model.shortest, *lengths)
     if equation is None:
-        partitions = Partitions(QuasiLikelihood(design.y, design.z), shortest, len(cuts))
-        joint = system_set(partitions, len(cuts), design.y, design.z)
+        data = design.y, design.z, model.dated_rows
+        partitions = Partitions(QuasiLikelihood(*data), shortest, len(cuts))
+        joint = system_set(partitions, len(cuts), *data)
         return DateSet.of(joint, design.timeline, settings.set_level)
     y = design.y[:, design.variables.index(equation)]
     partitions = Partitions(ResidualSumOfSquares(y, design.z), shortest, len(cuts))
@@ -150,6 +155,7 @@ def _describe(model: Model, search: Search, procedure: str) -> BreakSearch:
     date_set = date_set_of(model, cuts) if cuts else None
     date_test = date_set.test(breaks) if date_set and procedure != "calibrated" else None
     equation_sets = {name: date_set_of(model, cuts, name) for name in design.variables if cuts}
+    skipped = tuple(compress(timeline.labels, ~model.dated_rows)) if cuts else ()
     return BreakSearch(
         procedure=procedure,
         verdict=_verdict(model, breaks, steps, date_test),
@@ -160,7 +166,8 @@ def _describe(model: Model, search: Search, procedure: str) -> BreakSearch:
         date_test=date_test,
         equation_sets=equation_sets,
         equation_tests={name: found.test(breaks) for name, found in equation_sets.items()},
-        notes=unique([*model.notes, *_notes(model, search, procedure)]),
+        skipped=skipped,
+        notes=unique([*model.notes, *_notes(model, search, procedure, skipped)]),
     )
 
 
@@ -184,7 +191,9 @@ def _verdict(
     return f"{found}, {level} ({evidence})."
 
 
-def _notes(model: Model, search: Search, procedure: str) -> Iterator[Note]:
+def _notes(
+    model: Model, search: Search, procedure: str, skipped: tuple[str, ...]
+) -> Iterator[Note]:
     design, settings = model.design, model.specification
     if procedure == "published":
         yield Note("breaks", _PUBLISHED)
@@ -216,7 +225,7 @@ def _notes(model: Model, search: Search, procedure: str) -> Iterator[Note]:
                 f"break, because {step.outcome.note}. Difference trending series, or drop a term."
             )
             yield Note("breaks", text)
-    yield from outlier_notes(design)
+    yield from outlier_notes(design, skipped)
     if search.cuts:
         yield from date_set_notes(design, search.cuts)
 

@@ -85,6 +85,9 @@ class Specification(Preparation):
     clustering: bool = Field(
         default=True, description="Do not count volatility that comes and goes as a break"
     )
+    skip_outliers: bool = Field(
+        default=True, description="Date the breaks without outliers that dominate the errors"
+    )
     set_level: Probability = Field(default=0.95, description="Coverage of the date sets")
     error_variance: Literal["robust", "regime", "constant"] = Field(
         default="robust", description="What an equation's date set assumes of its error variance"

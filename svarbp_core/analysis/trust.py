@@ -91,7 +91,7 @@ def _replicate(model: Model, truth: RegimeFits, number: int) -> Floats:
     fresh = settings.changed(seed=int(random.integers(2**31)))
     found = np.full(len(_NAMES), np.nan)
     try:
-        calm = null_model(design, settings.clustering)(random)
+        calm = null_model(design, settings.clustering, shortest=model.shortest)(random)
         first_step = fresh.changed(max_breaks=1)
         found[0] = bool(
             calibrated_breaks(replace(model, design=calm, specification=first_step)).cuts

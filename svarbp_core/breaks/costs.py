@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from svarbp_core.arrays import Floats, Integers
+from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.breaks.cost_kernel import residual_determinants
 
 _ORIGIN = np.zeros(1, dtype=np.int64)
@@ -21,10 +21,15 @@ class SegmentCost(Protocol):
 
 
 class ResidualSumOfSquares:
-    """Least squares of y on z, with all coefficients free in each segment."""
+    """Least squares of y on z, with all coefficients free in each segment.
 
-    def __init__(self, y: Floats, z: Floats) -> None:
+    Rows that are not `used` keep their place, and add nothing to any cost.
+    """
+
+    def __init__(self, y: Floats, z: Floats, used: Booleans | None = None) -> None:
         self.length = len(y)
+        used = np.ones(len(y), dtype=bool) if used is None else used
+        self._counts = np.concatenate([[0], used.cumsum()])
         raw = np.column_stack([z, y])
         self._responses = raw.shape[1] - z.shape[1]
         # Given a constant, centring changes no residual and spares the digits of large means.
@@ -33,18 +38,18 @@ class ResidualSumOfSquares:
         centres[: z.shape[1]][constant] = 0
         spread = np.sqrt(((raw - centres) ** 2).mean(axis=0))
         spread[spread == 0] = 1
-        self._columns = np.ascontiguousarray((raw - centres) / spread)
+        self._columns = np.ascontiguousarray((raw - centres) / spread * used[:, None])
         self._noise = 1e-12 * np.abs(raw).max(axis=0) / spread + 1e-150
         self._units = spread[z.shape[1] :] ** 2
 
     def table(self, starts: Integers, stop: int) -> Floats:
         found = residual_determinants(self._columns, self._noise, self._responses, starts, stop)
-        return self._cost(found, np.arange(stop + 1)[:, None] - starts)
+        return self._cost(found, self._counts[: stop + 1, None] - self._counts[starts])
 
     def to_end(self) -> Floats:
         backwards = np.ascontiguousarray(self._columns[::-1])
         found = residual_determinants(backwards, self._noise, self._responses, _ORIGIN, self.length)
-        return self._cost(found[:, 0], np.arange(self.length + 1))[::-1]
+        return self._cost(found[::-1, 0], self._counts[-1] - self._counts)
 
     def _cost(self, determinants: Floats, lengths: Integers) -> Floats:
         determinants *= self._units[0]

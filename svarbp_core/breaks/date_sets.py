@@ -9,9 +9,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from svarbp_core.arrays import Floats, Integers
+from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.breaks.date_law import DateLaw
 from svarbp_core.breaks.partition import Partitions
+from svarbp_core.identify.gmm import independent_components
+from svarbp_core.var.clustering import size_dependence
 from svarbp_core.var.design import segments
 from svarbp_core.var.ols import least_squares
 
@@ -56,41 +58,47 @@ class JointSet:
         return np.maximum(costs - self.partitions.best_cost(len(self.cuts)), 0) / self.unit
 
 
-def system_set(partitions: Partitions, breaks: int, y: Floats, z: Floats) -> JointSet:
+def system_set(
+    partitions: Partitions, breaks: int, y: Floats, z: Floats, used: Booleans | None = None
+) -> JointSet:
     """N_λ for a VAR under the cost Σ T_i log det Σ_i: an extension of the paper."""
-    cuts = partitions.best(breaks)
-    regimes, n = segments(cuts, len(y)), y.shape[1]
-    losses = []
-    for rows in regimes:
+    cuts = among_used = partitions.best(breaks)
+    if used is not None:
+        y, z, among_used = y[used], z[used], tuple(int(used[:cut].sum()) for cut in cuts)
+    n, losses, shocks = y.shape[1], [], []
+    for rows in segments(among_used, len(y)):
         fit = least_squares(y[rows], z[rows])
         factor = np.linalg.cholesky(fit.covariance(corrected=False))
         white = np.linalg.solve(factor, (y - z @ fit.coefficients.T).T)
         losses.append(2 * np.log(np.diag(factor)).sum() + (white**2).sum(axis=0))
-    parameters = n * z.shape[1] + n * (n + 1) // 2
-    return likelihood_set(partitions, cuts, losses, parameters)
+        shocks.append(independent_components(white.T[rows]))
+    law = likelihood_law(losses, shocks, parameters=n * z.shape[1] + n * (n + 1) // 2)
+    return JointSet(partitions, cuts, 1.0, law)
 
 
-def likelihood_set(
-    partitions: Partitions, cuts: tuple[int, ...], losses: Sequence[Floats], parameters: int
-) -> JointSet:
-    """N_λ from minus twice each observation's log-likelihood under each regime's estimates."""
-    regimes, rates = segments(cuts, partitions.length), []
+def likelihood_law(losses: Sequence[Floats], shocks: Sequence[Floats], parameters: int) -> DateLaw:
+    """From minus twice every observation's log-likelihood under each regime's estimates, and each
+    regime's own shocks."""
+    cuts = np.cumsum([len(part) for part in shocks]).tolist()
+    regimes, rates = segments(cuts[:-1], cuts[-1]), []
     for i, (before, after) in enumerate(pairwise(regimes)):
         excess = (losses[i + 1] - losses[i])[before], (losses[i] - losses[i + 1])[after]
         # In sample, each regime's own estimates look better than they are by about this much.
         optimism = parameters * sum(1 / len(side) for side in excess)
-        genuine = max(1 - optimism / max(min(side.mean() for side in excess), optimism), 0.25)
-        rates.append([genuine * _rate(side) for side in excess])
-    return JointSet(partitions, cuts, 1.0, DateLaw(np.array(rates)))
+        genuine = max(1 - optimism / max(min(side.mean() for side in excess), optimism, 1e-9), 0.5)
+        rates.append([genuine**2 * _rate(side) for side in excess])
+    # Steps that cluster fall further. Part of each is a square, which clusters more than a size.
+    dependence = 1 + 2 * max(size_dependence(shocks)[0] - 1, 0)
+    return DateLaw(np.array(rates) / dependence)
 
 
 def _rate(excess: Floats) -> float:
     """μ on one side of a break, from each observation's extra loss d in the wrong regime.
 
-    Moving the date away from the truth adds up the d, and N_λ is how far that walk falls. The
-    analogue of (41) is 2 mean(d) / var(d). A large break makes var(d) huge through steps that go
-    up and do no harm; there the exact rate γ, which solves mean(exp(−γ d)) = 1, is far larger.
-    Half of it is used, since it rests on the few lowest steps.
+    Moving the date away from the truth adds up the d, and N_λ is how far that walk falls. Its
+    rate is 2 mean(d) / var(d), the analogue of (41), but a large break makes var(d) huge through
+    steps that go up and do no harm. The exact rate, which solves mean(exp(−μ d)) = 1, is free of
+    that, but one freak step down can decide it. Both faults lower the rate, so the larger is used.
     """
     mean, lowest = excess.mean(), excess.min()
     if mean <= 1e-9:
@@ -101,15 +109,7 @@ def _rate(excess: Floats) -> float:
 
     start = min(mean / np.mean(excess**2), 1 / max(-lowest, 1e-9)) / 2
     exact = 0.5 if log_moment(0.5) <= 0 else brentq(log_moment, start, 0.5, xtol=1e-12)
-    return min(max(2 * mean / excess.var(), exact / 2), 0.5) / _dependence(excess)
-
-
-def _dependence(excess: Floats) -> float:
-    """Long-run over short-run variance of the downward steps: in clusters they go further."""
-    steps = excess.clip(max=0)
-    span = round(1.5 * len(steps) ** (1 / 3))
-    sums = np.convolve(steps - steps.mean(), np.ones(span))
-    return max(float(sums @ sums / (span * len(steps) * steps.var())), 1.0) if steps.var() else 1.0
+    return float(min(max(2 * mean / excess.var(), exact), 0.5))
 
 
 def equation_set(

@@ -6,30 +6,61 @@ from dataclasses import replace
 import numpy as np
 
 from svarbp_core.arrays import Floats
+from svarbp_core.breaks.costs import QuasiLikelihood
+from svarbp_core.breaks.partition import Partitions
+from svarbp_core.breaks.score_kernel import MOST_BREAKS
 from svarbp_core.errors import FitError
 from svarbp_core.identify.gmm import independent_components
 from svarbp_core.var.bootstrap import Bootstrap, Stream, generator
 from svarbp_core.var.clustering import Clustering
-from svarbp_core.var.design import Design
+from svarbp_core.var.design import Design, segments
 from svarbp_core.var.ols import whiten
 
 NullModel = Callable[[np.random.Generator], Design]
 _ENOUGH = 30  # draws beyond the statistic, after which the p-value is known well enough
 
 
-def null_model(design: Design, clustering: bool, shocks: Floats | None = None) -> NullModel:
+def null_model(
+    design: Design, clustering: bool, shocks: Floats | None = None, shortest: int | None = None
+) -> NullModel:
     """Draws from the VAR without a break; with `clustering`, volatility comes and goes in them.
 
-    `shocks`, of unit variance, replace the residuals' own independent components.
+    `shocks`, of unit variance, replace the residuals' own independent components. Given the
+    `shortest` regime, lasting changes of variance are not mistaken for clustering.
     """
     bootstrap = Bootstrap.of(design)
     components = independent_components(whiten(bootstrap.residuals))
     loadings: Floats = components.T @ bootstrap.residuals / design.length
     source = components if shocks is None else shocks
     if clustering:
-        volatility = Clustering.fit(source)
+        volatility = _within_regimes(source, shortest) if shortest else Clustering.fit(source)
         return lambda random: bootstrap.path(volatility.draw(random) @ loadings)
     return replace(bootstrap, residuals=source @ loadings).draw
+
+
+def _within_regimes(shocks: Floats, shortest: int) -> Clustering:
+    """Clustering on top of as many changes of covariance as AIC wants, none included.
+
+    Fitted across a true break, clustering would be so strong that the draws imitate the break. A
+    date counts as three parameters (Hall, Osborn and Sakkas 2017).
+    """
+    length, n = shocks.shape
+    partitions = Partitions(QuasiLikelihood(shocks, np.ones((length, 1))), shortest, MOST_BREAKS)
+    best = Clustering.fit(shocks)
+    lowest = best.deviance
+    for breaks in range(1, partitions.breaks + 1):
+        if not np.isfinite(partitions.best_cost(breaks)):
+            break
+        level, criterion = shocks.copy(), breaks * (n * (n + 1) + 6.0)
+        for rows in segments(partitions.best(breaks), length):
+            part = shocks[rows]
+            values, vectors = np.linalg.eigh(part.T @ part / len(part))
+            level[rows] = part @ (vectors / np.sqrt(values)) @ vectors.T
+            criterion += len(part) * np.log(values).sum()
+        fit = Clustering.fit(independent_components(level))
+        if criterion + fit.deviance < lowest:
+            best, lowest = fit, criterion + fit.deviance
+    return best
 
 
 def sequential_p_values(

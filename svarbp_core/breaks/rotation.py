@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svarbp_core.arrays import Floats, Integers
-from svarbp_core.breaks.date_sets import JointSet, likelihood_set
+from svarbp_core.breaks.date_sets import JointSet, likelihood_law
 from svarbp_core.breaks.null_model import null_model, sequential_p_values
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.errors import FitError
@@ -59,7 +59,8 @@ class RotationCost:
         # So few parameters flatter the fit too little to need an allowance.
         cut, sides = self._best()
         losses = [np.diff(self._sums[side]) for side in sides]
-        return likelihood_set(Partitions(self, self._shortest, 1), (cut,), losses, parameters=0)
+        law = likelihood_law(losses, np.split(self.shocks(), [cut]), parameters=0)
+        return JointSet(Partitions(self, self._shortest, 1), (cut,), 1.0, law)
 
     def shocks(self) -> Floats:
         """Each side under its own rotation. A null model drawn from the residuals themselves

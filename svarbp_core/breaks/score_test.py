@@ -9,11 +9,12 @@ from svarbp_core.breaks.null_model import null_model, sequential_p_values
 from svarbp_core.breaks.score_kernel import sup_lm
 from svarbp_core.errors import FitError
 from svarbp_core.var.bootstrap import Stream
+from svarbp_core.var.clustering import LAGS
 from svarbp_core.var.design import Design
 from svarbp_core.var.hypotheses import Outcome
 
 # The statistics of `sup_lm`, and the share of the level that each gets.
-_PARTS = {"slopes": 0.4, "slopes, episode": 0.1, "covariance": 0.4, "covariance, episode": 0.1}
+_PARTS = {"slopes": 0.4, "slopes, episode": 0.1, "covariance": 0.3, "covariance, several": 0.2}
 _NULL = "Slopes and error covariance are constant"
 
 
@@ -36,7 +37,7 @@ class ScoreTest:
         try:
             if np.isnan(statistics).any():
                 raise FitError("the series or their scores are collinear there")
-            draw = null_model(part, self.clustering)
+            draw = null_model(part, self.clustering, shortest=self.shortest)
             key = self.seed, Stream.BREAK_TEST, rows.start, rows.stop
             p_values = sequential_p_values(
                 statistics, lambda random: self._statistics(draw(random)), self.draws, key
@@ -51,6 +52,6 @@ class ScoreTest:
 
     def _statistics(self, part: Design) -> Floats:
         try:
-            return sup_lm(part.y, part.z, part.n * part.lags, self.shortest)
+            return sup_lm(part.y, part.z, part.n * part.lags, self.shortest, LAGS * self.clustering)
         except np.linalg.LinAlgError:
             return np.full(len(_PARTS), np.nan)

@@ -91,6 +91,11 @@ def _breaks(settings: Specification, search: Mapping[str, Any]) -> list[str]:
             f"Joint {_percent(settings.set_level)} date sets invert the test of {_HALL}, extended "
             "to the VAR's quasi-likelihood."
         )
+    if search["skipped"]:
+        sentences.append(
+            f"That likelihood omits {listed(search['skipped'], limit=99)}: dominant outliers, and "
+            "the periods that have them as lags."
+        )
     return sentences
 
 
@@ -104,6 +109,8 @@ def _shocks(settings: Specification, fit: Mapping[str, Any]) -> list[str]:
     source = f"the delta method with a {fit['bands']} variance"
     if fit["draws"]:
         source = f"{fit['draws']} draws of a recursive {settings.bootstrap} bootstrap"
+    if fit["bands"] != "asymptotic" and settings.rank is None:
+        source += ", allowing for the small-sample bias of the slopes"
     size = "a unit impact" if settings.shock_size == "unit" else "one standard deviation"
     kind = "simultaneous" if settings.simultaneous else "pointwise"
     return [

@@ -11,6 +11,7 @@ from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
+from svarbp_core.responses.allowances import unbiased_parameters
 from svarbp_core.responses.spread import Spread
 from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, generator
 from svarbp_core.var.design import segments
@@ -35,7 +36,7 @@ def jackknife_spread(fits: RegimeFits, executor: Executor) -> Spread:
     """Refit without each fortieth of each regime in turn.
 
     Unlike the asymptotic formula, this counts the noise in an estimated weight matrix. The groups
-    are runs of periods, which allows for volatility that clusters.
+    are runs of periods.
     """
     groups = [np.array_split(range(r.start, r.stop), JACKKNIFE_GROUPS) for r in fits.regimes]
     jobs = [(i, rows) for i, regime in enumerate(groups) for rows in regime if len(rows)]
@@ -46,21 +47,23 @@ def jackknife_spread(fits: RegimeFits, executor: Executor) -> Spread:
         usable = _usable(mine, "jackknife samples")
         shifts = usable - fits.parameters  # exactly zero for the regimes that cannot move
         blocks.append((shifts - shifts.mean(axis=0)) * np.sqrt((len(mine) - 1) / len(usable)))
-    replicates = min(map(len, blocks))
-    return Spread(fits.parameters, np.concatenate(blocks), drawn=False, replicates=replicates)
+    errors, replicates = np.concatenate(blocks), min(map(len, blocks))
+    return Spread(fits.parameters, errors, False, replicates, unbiased_parameters(fits))
 
 
 def bootstrap_spread(
     fits: RegimeFits, draws: Draws, redate: int | None, executor: Executor
 ) -> Spread:
-    """Refit all regimes on samples drawn from the fitted model.
+    """Refit all regimes on samples drawn from the fitted model, less the bias of its slopes.
 
     With `redate`, each draw finds its own dates, keeping regimes of at least that length.
     """
-    bootstrap = Bootstrap.of(fits.design, fits.cuts, fits.parameters[..., : fits.design.k])
+    centre = unbiased_parameters(fits)
+    bootstrap = Bootstrap.of(fits.design, fits.cuts, centre[..., : fits.design.k])
     task = partial(_on_draw, fits, bootstrap, draws, redate)
     usable = _usable(executor.map(task, range(draws.count), "Bootstrapping the responses"), "draws")
-    return Spread(fits.parameters, usable - fits.parameters, drawn=True, replicates=len(usable))
+    bias = fits.parameters - centre  # the draws have it too (Kilian 1998)
+    return Spread(fits.parameters, usable - bias - centre, True, len(usable), centre)
 
 
 def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:

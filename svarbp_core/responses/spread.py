@@ -17,31 +17,45 @@ _STEP = 1e-5  # of a direction, which is at most one standard error long
 class Spread:
     """An estimate and its errors, which are stacked along the first axis.
 
-    If `drawn`, each error is a bootstrap draw less the estimate. Otherwise the errors are
-    directions whose outer products sum to the covariance.
+    If `drawn`, each error is that of a bootstrap draw. Otherwise the errors are directions whose
+    outer products sum to the covariance. They are taken at `centre`, the estimate less its bias,
+    if that is known.
     """
 
     estimate: Floats
     errors: Floats
     drawn: bool
     replicates: int | None = None  # behind the covariance; None if it is asymptotic
+    centre: Floats | None = None
 
     def through(self, function: Callable[[Floats], Floats]) -> "Spread":
         """The spread of a smooth function, which must accept leading axes."""
-        value = function(self.estimate)
+        point = self.estimate if self.centre is None else self.centre
         if self.drawn:
-            errors = function(self.estimate + self.errors) - value
+            errors = function(point + self.errors) - function(point)
         else:
             step = _STEP * self.errors
-            errors = (function(self.estimate + step) - function(self.estimate - step)) / (2 * _STEP)
-        return replace(self, estimate=value, errors=errors)
+            errors = (function(point + step) - function(point - step)) / (2 * _STEP)
+        return self._moved(function, errors)
 
     def linear(self, function: Callable[[Floats], Floats]) -> "Spread":
-        return replace(self, estimate=function(self.estimate), errors=function(self.errors))
+        return self._moved(function, function(self.errors))
+
+    def _moved(self, function: Callable[[Floats], Floats], errors: Floats) -> "Spread":
+        centre = None if self.centre is None else function(self.centre)
+        return replace(self, estimate=function(self.estimate), errors=errors, centre=centre)
 
     @property
     def standard_error(self) -> Floats:
         return self.errors.std(axis=0, ddof=1) if self.drawn else np.sqrt((self.errors**2).sum(0))
+
+    @property
+    def _typical_error(self) -> Floats:
+        return np.hypot(self.standard_error, self._bias)
+
+    @property
+    def _bias(self) -> Floats | float:
+        return 0.0 if self.centre is None else self.estimate - self.centre
 
     @property
     def covariance(self) -> Floats:
@@ -50,18 +64,18 @@ class Spread:
         return np.atleast_2d(np.cov(flat.T)) if self.drawn else flat.T @ flat
 
     def half_width(self, level: float) -> Floats:
-        """Of a pointwise band. Bootstrap bands are symmetric: the GMM scale is biased downwards,
-        and percentile bands would double that bias."""
+        """Of a pointwise band around the estimate. Bootstrap bands are symmetric too: the GMM scale
+        is biased downwards, and percentile bands would double that bias."""
         if self.drawn:
-            return bootstrap_quantile(np.abs(self.errors), level)
+            return bootstrap_quantile(np.abs(self.errors - self._bias), level)
         df = self.replicates - 1 if self.replicates else np.inf
-        return stdtrit(df, 0.5 + level / 2) * self.standard_error
+        return stdtrit(df, 0.5 + level / 2) * self._typical_error
 
     def joint_half_width(self, level: float, axis: int, seed: int) -> Floats:
         """Of a band that holds all values along an axis at once: the sup-t band."""
         factor = bootstrap_quantile(self.largest_ratios(axis, seed)[1], level)
         return np.maximum(
-            np.expand_dims(factor, axis) * self.standard_error, self.half_width(level)
+            np.expand_dims(factor, axis) * self._typical_error, self.half_width(level)
         )
 
     def largest_ratios(self, axis: int, seed: int) -> tuple[Floats, Floats]:

@@ -19,6 +19,8 @@ from svarbp_core.arrays import Floats
 _PERSISTENCE = (0.3, 0.5, 0.7, 0.8, 0.85, 0.9, 0.93)
 _REACTION = (0.02, 0.04, 0.06, 0.08, 0.1, 0.13, 0.16, 0.2, 0.25, 0.3, 0.4)
 _GRID = np.array([(0.0, 0.0)] + [(a, p - a) for p in _PERSISTENCE for a in _REACTION if a <= p])
+LAGS = 10  # of the autocorrelations that measure clustering
+_LARGEST = 4.0  # a larger shock counts as this large in them
 
 
 @dataclass(frozen=True)
@@ -26,19 +28,22 @@ class Clustering:
     weights: Floats  # (series, 2): α and β
     innovations: Floats  # (T, series): centred, with mean absolute value 1
     size: Floats  # mean absolute value of each series
+    deviance: float  # minus twice the log-likelihood, less a constant
 
     @classmethod
     def fit(cls, series: Floats) -> "Clustering":
         size = np.abs(series).mean(axis=0)
-        weights, innovations = [], []
+        weights, innovations, deviance = [], [], 2 * len(series) * np.log(size).sum()
         for values in (series / size).T:
             scales = _scales(np.abs(values), _GRID)
-            best = np.argmin((np.log(scales) + np.abs(values) / scales).sum(axis=1))
+            losses = (np.log(scales) + np.abs(values) / scales).sum(axis=1)
+            best = np.argmin(losses)
+            deviance += 2 * losses[best]
             weights.append(_GRID[best])
             innovations.append(values / scales[best])
         centred = np.column_stack(innovations)
         centred -= centred.mean(axis=0)
-        return cls(np.array(weights), centred / np.abs(centred).mean(axis=0), size)
+        return cls(np.array(weights), centred / np.abs(centred).mean(axis=0), size, deviance)
 
     def draw(self, random: np.random.Generator) -> Floats:
         length = len(self.innovations)
@@ -46,12 +51,15 @@ class Clustering:
         return _apply(self.innovations[rows], self.weights) * self.size
 
 
-def clustering_p_value(regimes: Sequence[Floats], lags: int = 10) -> float:
-    """One-sided, from the summed autocorrelations of the errors' sizes, ranked in each regime."""
-    ranks = np.vstack([(np.abs(e).argsort(0).argsort(0) + 0.5) / len(e) - 0.5 for e in regimes])
-    products = sum((ranks[lag:] * ranks[:-lag]).sum() for lag in range(1, lags + 1))
-    variance = lags * ((ranks.T @ ranks) ** 2).sum() / len(ranks)
-    return float(ndtr(-products / np.sqrt(variance)))
+def size_dependence(regimes: Sequence[Floats]) -> tuple[float, float]:
+    """The long-run over the short-run variance of the sizes of shocks with unit variance in each
+    regime, and the one-sided p-value of that being 1."""
+    sizes = np.vstack([(s := np.abs(e).clip(max=_LARGEST)) - s.mean(axis=0) for e in regimes])
+    length, square = len(sizes), sizes.T @ sizes
+    products = sum((sizes[lag:] * sizes[:-lag]).sum() for lag in range(1, LAGS + 1))
+    products += LAGS * len(regimes) * np.trace(square) / length  # what centring took away
+    ratio = products / np.sqrt(LAGS * (square**2).sum() / length)
+    return float(1 + 2 * products / np.trace(square)), float(ndtr(-ratio))
 
 
 @njit(cache=True, nogil=True)

@@ -46,14 +46,18 @@ def white_residuals(design: Design) -> Floats:
     return whiten(least_squares(design.y, design.z).residuals)
 
 
+def companion(slopes: Floats) -> Floats:
+    """Of [A_1 … A_p]."""
+    n, size = slopes.shape
+    return np.vstack([slopes, np.eye(size - n, size)])
+
+
 def root_moduli(coefficients: Floats, lags: int) -> Floats:
     """Moduli of the companion matrix's eigenvalues, largest first; below 1 if the VAR is stable."""
-    n = len(coefficients)
     if not lags:
         return np.empty(0)
-    companion = np.eye(n * lags, k=-n)
-    companion[:n] = coefficients[:, : n * lags]
-    return np.sort(np.abs(np.linalg.eigvals(companion)))[::-1]
+    roots = np.linalg.eigvals(companion(coefficients[:, : len(coefficients) * lags]))
+    return np.sort(np.abs(roots))[::-1]
 
 
 def information_criteria(design: Design) -> dict[str, Floats]:

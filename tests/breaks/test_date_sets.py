@@ -8,6 +8,9 @@ from numpy.testing import assert_allclose
 from benchmarks.designs import base_regime, design_d, simulate
 from svarbp_core import InputError, find_breaks
 from svarbp_core.analysis.cautions import date_set_notes
+from svarbp_core.analysis.model import build_model
+from svarbp_core.analysis.search import date_set_of
+from svarbp_core.analysis.specification import Specification
 from svarbp_core.breaks.costs import QuasiLikelihood
 from svarbp_core.breaks.partition import Partitions
 from svarbp_core.var.design import build_design, segments
@@ -61,12 +64,30 @@ def test_a_long_sample_with_three_breaks_is_dated_exactly():
     near = product(*(range(date - 22, date + 19) for date in (250, 500, 750)))
     best = min(near, key=lambda cuts: sum(map(cost, (0, *cuts), (*cuts, design.length))))
     assert list(found.breaks) == design.timeline.dates(best)
-    assert all(str(t) in found.date_set.dates[i] for i, t in enumerate([250, 500, 750]))
-    assert found.date_set.test([250, 500, 750]).p_value > 0.05
     assert found.date_set.test([250, 560, 750]).p_value < 0.01
     assert found.date_set.pair_table(1, 3).loc[found.breaks[0], found.breaks[2]] < 1e-8
     with pytest.raises(InputError, match="3 dates"):
         found.date_set.test([250])
+
+
+@pytest.mark.parametrize(
+    ("kind", "shocks", "dates", "widest"),
+    [
+        ("impact", "t", [120], 12),
+        ("impact", "t", [75, 150, 225], 30),
+        ("slopes", "garch", [120], 175),
+        ("slopes", "outlier", [120], 90),
+    ],
+)
+def test_joint_sets_cover_and_are_narrow_for_large_breaks(kind, shocks, dates, widest):
+    regimes, covered, widths = [base_regime(), base_regime().changed(kind)] * 2, [], []
+    for seed in range(150):
+        model = build_model(simulate(seed, regimes, dates, 300, shocks), Specification())
+        found = date_set_of(model, model.design.timeline.cuts(dates))
+        covered.append(found.test(dates).p_value > 0.05)
+        widths += map(len, found.dates)
+    assert np.mean(covered) >= 0.9  # the aim of 92%, less a standard error
+    assert np.median(widths) <= widest
 
 
 @pytest.mark.parametrize("variance", ["constant", "regime", "robust"])

@@ -193,5 +193,6 @@ def test_bands_come_with_a_warning_where_they_are_too_narrow():
         sum("long horizons" in warnings(design_d(i, None, 300, root=0.98)) for i in range(20)) > 14
     )
     clustered = design_d(0, shocks="garch")
-    assert "volatility clusters" in warnings(clustered)
+    assert "volatility clusters" in warnings(clustered, clustering=False)
+    assert warnings(clustered) == ""  # the bands allow for it
     assert warnings(clustered, draws=39, bootstrap="block") == ""

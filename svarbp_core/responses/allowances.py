@@ -1,0 +1,65 @@
+"""What bands must allow for beyond the spread of refits: biased slopes, and clustering."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from svarbp_core.arrays import Floats
+from svarbp_core.errors import FitError
+from svarbp_core.identify.long_run import LongRun
+from svarbp_core.identify.regimes import RegimeFits
+from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
+from svarbp_core.responses.spread import Spread
+from svarbp_core.var.bias import without_bias
+from svarbp_core.var.clustering import size_dependence
+
+# Squares cluster more than absolute values, but are too wild to measure it on. Under a usual GARCH
+# (α = 0.1, β = 0.8) their autocorrelations add about three times as much to the long-run variance.
+_SQUARES_OVER_SIZES = 3.0
+
+
+def unbiased_parameters(fits: RegimeFits) -> Floats:
+    """The estimates less the slopes' bias. A VECM imposes its unit roots, and is left alone."""
+    design, parameters = fits.design, fits.parameters
+    if fits.estimator.cointegration:
+        return parameters
+    k, trend = design.k, "trend" in design.regressors
+    for own, rows in zip(parameters, fits.regimes, strict=True):
+        sample = slice(None) if fits.estimator.common_slopes else rows
+        try:
+            slopes = without_bias(
+                own[:, :k], design.y[sample], design.z[sample], design.lags, trend
+            )
+            if isinstance(fits.scheme, LongRun):  # its impact matrix moves with the slopes
+                own[:] = fits.scheme.given_slopes(slopes, own[:, k:].T, 1).parameters
+        except (FitError, np.linalg.LinAlgError):
+            continue
+        own[:, :k] = slopes
+    return parameters
+
+
+def with_clustering(spread: Spread, fits: RegimeFits) -> Spread:
+    """Stretch the errors in the shocks' sizes by what clustering adds and the refits missed."""
+    k, shocks = fits.design.k, fits.shocks()
+    ratio = 1 + _SQUARES_OVER_SIZES * (size_dependence(shocks)[0] - 1)
+    missed = np.array([_missed(regime, ratio, spread.drawn) for regime in shocks])
+    impact = (spread.estimate if spread.centre is None else spread.centre)[..., k:]
+    unmix = np.linalg.inv(impact)
+    sizes = spread.linear(lambda p: np.diagonal(unmix @ p[..., k:], axis1=-2, axis2=-1))
+    stretch = np.sqrt(1 + missed / sizes.standard_error**2)
+    shifts = sizes.errors - sizes.errors.mean(axis=0)
+    errors = spread.errors.copy()
+    errors[..., k:] += impact * ((stretch - 1) * shifts)[..., None, :]
+    return replace(spread, errors=errors)
+
+
+def _missed(shocks: Floats, ratio: float, drawn: bool) -> Floats:
+    """Of the variance of each shock's log size, if its squares have this long-run variance ratio.
+
+    Draws take no dependence into account, and the jackknife only that within its groups.
+    """
+    shares = (shocks**2 / (shocks**2).mean(axis=0) - 1) / (2 * len(shocks))
+    groups = np.array([part.sum(axis=0) for part in np.array_split(shares, JACKKNIFE_GROUPS)])
+    independent = (shares**2).sum(axis=0)
+    seen = independent if drawn else np.maximum((groups**2).sum(axis=0), independent)
+    return np.maximum(ratio * independent - seen, 0)
