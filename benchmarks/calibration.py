@@ -98,7 +98,7 @@ def bands(design, scheme, settings, seed):
     return {
         "early": by_horizon[:3].mean(),
         "late": by_horizon[3:].mean(),
-        "rejected": fit.comparisons[0].tests[0].p_value <= 0.05,
+        **{test.name: test.p_value <= 0.05 for test in fit.comparisons[0].tests},
         "warned": any(note.topic in ("identification", "responses") for note in fit.notes),
     }
 
@@ -143,6 +143,9 @@ def number_table(run):
     print_table(["Impact breaks", "Design", *DATING], rows)
 
 
+BANDS = ["early", "late", "responses", "impact", "slopes", "warned"]
+
+
 def bands_table(run):
     cells = [(name, "reflection", {}) for name in DESIGNS]
     cells += [(name, "cholesky", {}) for name in ("base", "T = 150", "GARCH", "root 0.98")]
@@ -157,10 +160,11 @@ def bands_table(run):
             yield [
                 name,
                 method,
-                *(share(table[c]) for c in ("early", "late", "rejected", "warned")),
+                *(share(table[c]) for c in BANDS),
             ]
 
-    columns = ["Covered, h ≤ 2, %", "Covered, h 3–12, %", "Equality rejected, %", "Warned, %"]
+    columns = ["Covered, h ≤ 2, %", "Covered, h 3–12, %", "Equal responses, %"]
+    columns += ["Equal impact, %", "Equal slopes, %", "Warned, %"]
     print_table(["Design", "Method", *columns], rows())
 
 
@@ -170,7 +174,7 @@ TABLES = {
     "power": power_table,
     "number": number_table,
 }
-MEASURES = ["any", "right", "error", "covered", "width", "early", "late", "rejected", "warned"]
+MEASURES = ["any", "right", "error", "covered", "width", *BANDS]
 
 
 def main(count="300", *names):

@@ -11,7 +11,7 @@ from svarbp_core.analysis.result import Record
 from svarbp_core.arrays import Floats
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.responses.counterfactual import PARTS, swapped
-from svarbp_core.responses.reduced_form import reduced_form_p_values
+from svarbp_core.responses.reduced_form import EQUAL_SLOPES, covariance_p_value, slopes_test
 from svarbp_core.responses.spread import Spread, largest_ratio_p_value
 from svarbp_core.var.hypotheses import Outcome, wald_test
 
@@ -74,20 +74,18 @@ def _overall(
     """The p-value of equal responses, by a weighted Bonferroni rule.
 
     The largest ratio and the test of the impact matrices have a sixth of the level each. The
-    reduced form's slopes and covariance, whose tests are the more powerful, have a third each.
+    slopes and the errors' covariance, whose tests are the more powerful, have a third each.
     """
-    settings, free = model.specification, {test.name: test for test in tests}
-    first, second = (fits.regimes[i] for i in pair)
-    reduced = reduced_form_p_values(fits.design, first, second, settings.clustering)
+    settings, free = model.specification, {test.name: test.p_value for test in tests}
+    same_slopes = fits.estimator.common_slopes or settings.horizon >= fits.design.lags
     parts = [(largest, 1)]
+    if same_slopes:
+        parts.append((free.get("slopes", np.nan), 2))
     if settings.shock_size == "sd":
-        parts.append((reduced.get("covariance", np.nan), 2))
-        if "impact" in free:
-            parts.append((free["impact"].p_value, 1))
-    if "slopes" in free and settings.horizon >= fits.design.lags:
-        # With unit impacts the variances may differ, which the reduced form's test rules out.
-        wald = free["slopes"].p_value
-        parts.append((reduced.get("slopes", wald) if settings.shock_size == "sd" else wald, 2))
+        parts.append((free.get("impact", np.nan), 1))
+        if same_slopes:
+            first, second = (fits.regimes[i] for i in pair)
+            parts.append((covariance_p_value(fits.design, first, second, settings.clustering), 2))
     made = [(p_value, weight) for p_value, weight in parts if not np.isnan(p_value)]
     total = sum(weight for _, weight in made)
     return min((min(p_value * total / weight, 1.0) for p_value, weight in made), default=np.nan)
@@ -104,8 +102,12 @@ def _parameter_tests(
     if not fits.joint:
         blocks["impact"] = "The impact matrices are equal", column >= design.k
     if design.lags and not estimator.common_slopes and not estimator.cointegration:
-        blocks["slopes"] = "The lag coefficients are equal", column < design.n * design.lags
+        blocks["slopes"] = EQUAL_SLOPES, column < design.n * design.lags
     for name, (null, columns) in blocks.items():
+        # Forty jackknife samples say too little about the covariance of so many coefficients.
+        if name == "slopes" and parameters.replicates and not parameters.drawn:
+            yield slopes_test(design, fits.regimes[earlier], fits.regimes[later])
+            continue
         block = change.linear(itemgetter((..., free & columns)))
         yield wald_test(name, null, block.estimate, block.covariance, block.replicates)
 

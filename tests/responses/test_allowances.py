@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
+from statsmodels.api import OLS
 from statsmodels.stats.multivariate import test_mvmean_2indep as hotelling
 
 from benchmarks.calibration import bands
 from benchmarks.designs import design_d
 from svarbp_core import fit_regimes
 from svarbp_core.breaks.score_kernel import student_scores
-from svarbp_core.responses.reduced_form import reduced_form_p_values
+from svarbp_core.responses.reduced_form import covariance_p_value, slopes_test
 from svarbp_core.var.design import build_design
 
 
@@ -26,20 +27,35 @@ def test_clustering_widens_the_sizes_of_shocks_and_nothing_else():
     np.testing.assert_allclose(allowed.irf_upper, plain.irf_upper, atol=1e-7)
 
 
-def test_the_reduced_form_test_is_hotellings():
+def test_the_covariance_test_is_hotellings():
     design = build_design(design_d(0, "scale", length=150), 0)
     halves = slice(0, 60), slice(60, 150)
     y = np.vstack([design.y[rows] - design.y[rows].mean(axis=0) for rows in halves])
     scores = student_scores(y, design.z, 0)[1].T
-    found = reduced_form_p_values(design, *halves, clustering=False)
-    assert found == pytest.approx({"covariance": hotelling(scores[:60], scores[60:]).pvalue})
+    found = covariance_p_value(design, *halves, clustering=False)
+    assert found == pytest.approx(hotelling(scores[:60], scores[60:]).pvalue)
+
+
+def test_the_slopes_test_is_the_robust_lm_test_by_auxiliary_regressions():
+    design = build_design(design_d(0, "slopes", length=150, n=2) * [1e6, 1], 2)
+    early = (np.arange(148) < 60)[:, None]
+    null = np.hstack([design.z / design.z.max(axis=0), early])
+    errors, added = (
+        np.column_stack([OLS(column, null).fit().resid for column in columns.T])
+        for columns in (design.y, null[:, :4] * early)
+    )
+    scores = np.hstack([errors[:, [i]] / errors[:, i].std() * added for i in range(2)])
+    fit = OLS(np.ones(148), scores).fit()
+    found = slopes_test(design, slice(0, 60), slice(60, 148))
+    assert (found.statistic, found.df) == (pytest.approx(148 - fit.ssr), 8)
 
 
 def test_the_reduced_form_tests_hold_their_size_when_only_the_means_differ():
     def p_values(seed):
         design = build_design(design_d(seed, length=150), 2)
         design.y[50:] += [9, 0, -4]
-        return list(reduced_form_p_values(design, slice(0, 50), slice(50, 148), True).values())
+        sides = slice(0, 50), slice(50, 148)
+        return slopes_test(design, *sides).p_value, covariance_p_value(design, *sides, True)
 
     rejected = np.mean(np.array([p_values(seed) for seed in range(400)]) <= 0.05, axis=0)
     assert rejected == pytest.approx([0.05, 0.05], abs=0.03)
