@@ -12,6 +12,7 @@ from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
 from svarbp_core.responses.spread import Spread
 from svarbp_core.var.bias import without_bias
 from svarbp_core.var.clustering import size_dependence
+from svarbp_core.var.ols import lag_sum
 
 # Squares cluster more than absolute values, but are too wild to measure it on. Under a usual GARCH
 # (α = 0.1, β = 0.8) their autocorrelations add about three times as much to the long-run variance.
@@ -36,6 +37,19 @@ def unbiased_parameters(fits: RegimeFits) -> Floats:
             continue
         own[:, :k] = slopes
     return parameters
+
+
+def unbiased_draws(draws: Floats, bias: Floats, lags: int) -> Floats:
+    """Each draw less as much of the bias as keeps a real root from passing 1 (Kilian 1998).
+
+    det(I − ΣA) shows that by its sign, far faster than the roots themselves would.
+    """
+    found, identity = draws.copy(), np.eye(draws.shape[-2])
+    for share in np.linspace(0.1, 1, 10):
+        moved = draws - share * bias
+        stable = np.linalg.det(identity - lag_sum(moved, lags)) > 0
+        found[stable] = moved[stable]
+    return found
 
 
 def with_clustering(spread: Spread, fits: RegimeFits) -> Spread:

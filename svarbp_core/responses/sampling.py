@@ -11,7 +11,7 @@ from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
-from svarbp_core.responses.allowances import unbiased_parameters
+from svarbp_core.responses.allowances import unbiased_draws, unbiased_parameters
 from svarbp_core.responses.spread import Spread
 from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, generator
 from svarbp_core.var.design import segments
@@ -62,8 +62,8 @@ def bootstrap_spread(
     bootstrap = Bootstrap.of(fits.design, fits.cuts, centre[..., : fits.design.k])
     task = partial(_on_draw, fits, bootstrap, draws, redate)
     usable = _usable(executor.map(task, range(draws.count), "Bootstrapping the responses"), "draws")
-    bias = fits.parameters - centre  # the draws have it too (Kilian 1998)
-    return Spread(fits.parameters, usable - bias - centre, True, len(usable), centre)
+    errors = unbiased_draws(usable, fits.parameters - centre, fits.design.lags) - centre
+    return Spread(fits.parameters, errors, True, len(errors), centre)
 
 
 def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:

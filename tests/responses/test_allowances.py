@@ -7,6 +7,7 @@ from benchmarks.calibration import bands
 from benchmarks.designs import design_d
 from svarbp_core import fit_regimes
 from svarbp_core.breaks.score_kernel import student_scores
+from svarbp_core.responses.allowances import unbiased_draws
 from svarbp_core.responses.reduced_form import covariance_p_value, slopes_test
 from svarbp_core.var.design import build_design
 
@@ -14,6 +15,12 @@ from svarbp_core.var.design import build_design
 @pytest.mark.parametrize(("design", "horizons"), [("GARCH", "early"), ("root 0.98", "late")])
 def test_cholesky_bands_cover_under_clustering_and_persistence(design, horizons):
     assert np.mean([bands(design, "cholesky", {}, seed)[horizons] for seed in range(80)]) >= 0.85
+
+
+def test_a_draw_is_corrected_only_while_it_stays_stable():
+    draws = np.array([[[[root, 0, 1]]] for root in (0.5, 0.955, 1.01)])
+    found = unbiased_draws(draws, np.array([[[-0.1, 0, 0]]]), lags=1)
+    assert found[:, 0, 0, 0] == pytest.approx([0.6, 0.995, 1.01])
 
 
 def test_clustering_widens_the_sizes_of_shocks_and_nothing_else():
