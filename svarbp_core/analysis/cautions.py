@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from svarbp_core.analysis.comparison import Comparison
 from svarbp_core.analysis.result import Note, p_phrase
 from svarbp_core.analysis.structure import JointStructure
 from svarbp_core.breaks.outliers import outlier_sizes
@@ -116,6 +117,24 @@ def clustering_notes(fits: RegimeFits) -> Iterator[Note]:
         text = (
             f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
             "and tests across regimes may reject too often. Try the block bootstrap."
+        )
+        yield Note("responses", text)
+
+
+def comparison_notes(fits: RegimeFits, comparisons: Sequence[Comparison]) -> Iterator[Note]:
+    """Below ten periods a compared parameter, the test rejects far less often than its level."""
+    n, lengths = fits.design.n, [rows.stop - rows.start for rows in fits.regimes]
+    compared = n * (n + 1) // 2 + n * n * fits.design.lags * (not fits.estimator.common_slopes)
+    pairs = [
+        f"{pair.earlier} and {pair.later}"
+        for pair in comparisons
+        if pair.tests[0].p_value > 0.05
+        and lengths[pair.earlier - 1] + lengths[pair.later - 1] < 10 * compared
+    ]
+    if pairs:
+        text = (
+            f"Regimes {'; '.join(pairs)} are short for comparing {compared} parameters, so the "
+            "test of equal responses is too cautious. That it does not reject says little."
         )
         yield Note("responses", text)
 

@@ -73,8 +73,8 @@ def _overall(
 ) -> float:
     """The p-value of equal responses, by a weighted Bonferroni rule.
 
-    The largest ratio and the test of the impact matrices have a sixth of the level each. The
-    slopes and the errors' covariance, whose tests are the more powerful, have a third each.
+    The largest ratio and the test of the impact matrices have one share of the level each. The
+    slopes and the errors' covariance, whose tests are the more powerful, have two.
     """
     settings, free = model.specification, {test.name: test.p_value for test in tests}
     same_slopes = fits.estimator.common_slopes or settings.horizon >= fits.design.lags
@@ -82,7 +82,8 @@ def _overall(
     if same_slopes:
         parts.append((free.get("slopes", np.nan), 2))
     if settings.shock_size == "sd":
-        parts.append((free.get("impact", np.nan), 1))
+        if fits.scheme.statistical or not same_slopes:  # else the reduced form fixes the impact
+            parts.append((free.get("impact", np.nan), 1))
         if same_slopes:
             first, second = (fits.regimes[i] for i in pair)
             parts.append((covariance_p_value(fits.design, first, second, settings.clustering), 2))

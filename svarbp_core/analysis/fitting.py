@@ -78,7 +78,7 @@ def _bootstrapped(model: Model, fits: RegimeFits, executor: Executor, notes: lis
     settings, shortest = model.specification, None
     if settings.date_uncertainty and fits.cuts:
         shortest = min(model.shortest, *np.diff([0, *fits.cuts, fits.design.length]).tolist())
-    spread = bootstrap_spread(fits, model.draws, shortest, executor)
+    spread = bootstrap_spread(fits, model.draws, settings.clustering, shortest, executor)
     if failed := settings.draws - len(spread.errors):
         notes.append(f"{failed} of {settings.draws} draws could not be fitted and were set aside.")
     if (len(spread.errors) + 1) * (1 - settings.band_level) < 1 - 1e-9:

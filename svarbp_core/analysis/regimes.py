@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from svarbp_core.analysis.cautions import fit_notes, sign_notes, structure_notes
+from svarbp_core.analysis.cautions import comparison_notes, fit_notes, sign_notes, structure_notes
 from svarbp_core.analysis.comparison import Comparison, compare
 from svarbp_core.analysis.fitting import Fitted, fit_at
 from svarbp_core.analysis.model import Model
@@ -204,6 +204,7 @@ def _describe(model: Model, fitted: Fitted, chow: tuple[ChowTest, ...]) -> Regim
         *fit_notes(fits, unordered),
         *sign_notes(fits, unordered),
         *structure_notes(structure),
+        *comparison_notes(fits, comparisons),
         *fitted.notes,
         *(
             Note("responses", f"{test.null}: not tested. {test.note}")

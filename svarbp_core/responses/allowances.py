@@ -1,18 +1,21 @@
 """What bands must allow for beyond the spread of refits: biased slopes, and clustering."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
+from svarbp_core.identify.gmm import independent_components
 from svarbp_core.identify.long_run import LongRun
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
 from svarbp_core.responses.spread import Spread
 from svarbp_core.var.bias import without_bias
-from svarbp_core.var.clustering import size_dependence
-from svarbp_core.var.ols import lag_sum
+from svarbp_core.var.bootstrap import Bootstrap
+from svarbp_core.var.clustering import Clustering, size_dependence
+from svarbp_core.var.design import Design
+from svarbp_core.var.ols import lag_sum, whiten
 
 # Squares cluster more than absolute values, but are too wild to measure it on. Under a usual GARCH
 # (α = 0.1, β = 0.8) their autocorrelations add about three times as much to the long-run variance.
@@ -52,6 +55,27 @@ def unbiased_draws(draws: Floats, bias: Floats, lags: int) -> Floats:
     return found
 
 
+@dataclass(frozen=True)
+class ClusteredDraws:
+    """The residual bootstrap with each regime's own clustering put back."""
+
+    bootstrap: Bootstrap
+    regimes: tuple[tuple[Clustering, Floats], ...]  # of the independent components; their loadings
+
+    @classmethod
+    def of(cls, bootstrap: Bootstrap) -> "ClusteredDraws":
+        regimes = []
+        for rows in bootstrap.regimes:
+            errors = bootstrap.residuals[rows]
+            components = independent_components(whiten(errors))
+            regimes.append((Clustering.fit(components), components.T @ errors / len(errors)))
+        return cls(bootstrap, tuple(regimes))
+
+    def __call__(self, random: np.random.Generator) -> Design:
+        parts = [volatility.draw(random) @ loadings for volatility, loadings in self.regimes]
+        return self.bootstrap.path(np.concatenate(parts))
+
+
 def with_clustering(spread: Spread, fits: RegimeFits) -> Spread:
     """Stretch the errors in the shocks' sizes by what clustering adds and the refits missed."""
     k, shocks = fits.design.k, fits.shocks()
@@ -70,7 +94,8 @@ def with_clustering(spread: Spread, fits: RegimeFits) -> Spread:
 def _missed(shocks: Floats, ratio: float, drawn: bool) -> Floats:
     """Of the variance of each shock's log size, if its squares have this long-run variance ratio.
 
-    Draws take no dependence into account, and the jackknife only that within its groups.
+    The jackknife has seen the dependence within its groups. Draws get no such credit: a GARCH that
+    is fitted to one regime is too tame in just the samples where it matters.
     """
     shares = (shocks**2 / (shocks**2).mean(axis=0) - 1) / (2 * len(shocks))
     groups = np.array([part.sum(axis=0) for part in np.array_split(shares, JACKKNIFE_GROUPS)])

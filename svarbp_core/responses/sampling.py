@@ -1,5 +1,6 @@
 """Three ways to the spread of the regimes' parameters."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -11,10 +12,10 @@ from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
 from svarbp_core.identify.regimes import RegimeFits
 from svarbp_core.identify.scheme import JACKKNIFE_GROUPS
-from svarbp_core.responses.allowances import unbiased_draws, unbiased_parameters
+from svarbp_core.responses.allowances import ClusteredDraws, unbiased_draws, unbiased_parameters
 from svarbp_core.responses.spread import Spread
 from svarbp_core.var.bootstrap import Bootstrap, Draws, Stream, generator
-from svarbp_core.var.design import segments
+from svarbp_core.var.design import Design, segments
 
 _MOST_FAILURES = 0.25
 
@@ -52,7 +53,7 @@ def jackknife_spread(fits: RegimeFits, executor: Executor) -> Spread:
 
 
 def bootstrap_spread(
-    fits: RegimeFits, draws: Draws, redate: int | None, executor: Executor
+    fits: RegimeFits, draws: Draws, clustering: bool, redate: int | None, executor: Executor
 ) -> Spread:
     """Refit all regimes on samples drawn from the fitted model, less the bias of its slopes.
 
@@ -60,7 +61,9 @@ def bootstrap_spread(
     """
     centre = unbiased_parameters(fits)
     bootstrap = Bootstrap.of(fits.design, fits.cuts, centre[..., : fits.design.k])
-    task = partial(_on_draw, fits, bootstrap, draws, redate)
+    clustered = clustering and draws.kind == "residual"
+    draw = ClusteredDraws.of(bootstrap) if clustered else partial(bootstrap.draw, kind=draws.kind)
+    task = partial(_on_draw, fits, draw, draws.seed, redate)
     usable = _usable(executor.map(task, range(draws.count), "Bootstrapping the responses"), "draws")
     errors = unbiased_draws(usable, fits.parameters - centre, fits.design.lags) - centre
     return Spread(fits.parameters, errors, True, len(errors), centre)
@@ -81,9 +84,13 @@ def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:
 
 
 def _on_draw(
-    fits: RegimeFits, bootstrap: Bootstrap, draws: Draws, redate: int | None, number: int
+    fits: RegimeFits,
+    draw: Callable[[np.random.Generator], Design],
+    seed: int,
+    redate: int | None,
+    number: int,
 ) -> Floats | None:
-    sample = bootstrap.draw(generator(draws.seed, Stream.BANDS, number), draws.kind)
+    sample = draw(generator(seed, Stream.BANDS, number))
     regimes, breaks = fits.regimes, len(fits.cuts)
     try:
         if redate:

@@ -7,14 +7,37 @@ from benchmarks.calibration import bands
 from benchmarks.designs import design_d
 from svarbp_core import fit_regimes
 from svarbp_core.breaks.score_kernel import student_scores
-from svarbp_core.responses.allowances import unbiased_draws
+from svarbp_core.responses.allowances import ClusteredDraws, unbiased_draws
 from svarbp_core.responses.reduced_form import covariance_p_value, slopes_test
+from svarbp_core.var.bootstrap import Bootstrap
+from svarbp_core.var.clustering import size_dependence
 from svarbp_core.var.design import build_design
+from svarbp_core.var.ols import white_residuals
 
 
 @pytest.mark.parametrize(("design", "horizons"), [("GARCH", "early"), ("root 0.98", "late")])
 def test_cholesky_bands_cover_under_clustering_and_persistence(design, horizons):
     assert np.mean([bands(design, "cholesky", {}, seed)[horizons] for seed in range(80)]) >= 0.85
+
+
+def test_the_residual_bootstrap_puts_clustering_back():
+    design = build_design(design_d(0, length=2000, shocks="garch"), 2)
+    bootstrap, random = Bootstrap.of(design, [1000]), np.random.default_rng(0)
+
+    def ratio(sample):
+        return size_dependence([white_residuals(sample)])[0]
+
+    clustered = np.mean([ratio(ClusteredDraws.of(bootstrap)(random)) for _ in range(5)])
+    assert clustered == pytest.approx(ratio(design), rel=0.2)
+    assert ratio(bootstrap.draw(random)) < 1.2 < clustered
+
+
+def test_a_cautious_test_of_equal_responses_is_warned_of():
+    def warned(kind, length):
+        fit = fit_regimes(design_d(0, kind, length), [int(0.4 * length)], scheme="cholesky")
+        return any("too cautious" in text for text in fit.warnings)
+
+    assert [warned(None, 150), warned(None, 300), warned("impact", 150)] == [True, False, False]
 
 
 def test_a_draw_is_corrected_only_while_it_stays_stable():
