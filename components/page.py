@@ -15,6 +15,7 @@ from dash import Dash
 from dash.development.base_component import Component
 
 from svarbp_core.analysis.specification import Specification
+from svarbp_core.errors import InputError
 from svarbp_core.export.chart import Chart
 from svarbp_core.export.table import Table
 from svarbp_core.jobs.queue import Job
@@ -69,12 +70,16 @@ class Context:
         return self._jobs[task]
 
     def find(self, *tasks: Task) -> Json | None:
-        """The result of the first of these tasks that has finished."""
-        jobs = filter(None, map(self.job, tasks))
-        return next(filter(None, map(services().queue.result, jobs)), None)
+        """A result that a card can do without. If the task is refused, the status line says why."""
+        try:
+            return self.result(*tasks)
+        except (Evicted, InputError):
+            return None
 
     def result(self, *tasks: Task) -> Json:
-        found = self.find(*tasks)
+        """That of the first of these tasks that has finished."""
+        jobs = filter(None, map(self.job, tasks))
+        found: Json | None = next(filter(None, map(services().queue.result, jobs)), None)
         if found is None:
             raise Evicted
         return found

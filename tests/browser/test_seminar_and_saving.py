@@ -86,7 +86,7 @@ def test_the_presenter_view(new_tab, server):
     for label, text in (("Name a bookmark", "Calm"), ("Add an event", "1979:3, <b>Volcker</b>")):
         page.get_by_label(label).fill(text)
         page.keyboard.press("Enter")
-    page.get_by_role("switch", name="US recessions").click()
+    tab.settle().page.get_by_role("switch", name="US recessions").click()
     tab.settle().page.get_by_role("button", name="Present").click()
     presenter = page.locator("#presenter")
     expect(presenter).to_contain_text("<b>Volcker</b>")
@@ -192,6 +192,8 @@ def test_two_users_behind_nginx_and_work_that_outlasts_a_restart(behind_nginx, n
     expect(bob.page.locator("#presenter h1")).to_have_text(verdict)
     bob.page.goto(address)
     expect(log_in(bob, "bob").page.get_by_role("alert")).to_contain_text("not among your files")
+    bob.page.wait_for_timeout(1000)
+    expect(bob.page.get_by_role("alert")).to_have_count(1)  # no card repeats it
     expect(bob.go("Save").card("save")).to_contain_text("Nothing is saved yet")
     bob.upload(project, "#project-upload")
     expect(bob.page.locator("#verdict")).to_have_text(verdict)
