@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -62,12 +61,15 @@ class Model:
     def _trimmed(self) -> int:
         return int(self.specification.trim * self.design.length + 1e-9)
 
-    @cached_property
-    def dated_rows(self) -> Booleans:
-        """The rows that the dates of the whole VAR rest on."""
-        if not self.specification.skip_outliers or 2 * self.shortest > self.design.length:
+    def shortest_with(self, cuts: Sequence[int]) -> int:
+        """The trimming's shortest regime, or less if these cuts leave less."""
+        return min(self.shortest, *np.diff([0, *cuts, self.design.length]).tolist())
+
+    def dated_rows(self, shortest: int) -> Booleans:
+        """The rows that the dates of the whole VAR rest on, if regimes may be this short."""
+        if not self.specification.skip_outliers:
             return np.ones(self.design.length, dtype=bool)
-        return rows_for_dating(self.design, self.shortest)
+        return rows_for_dating(self.design, shortest)
 
     def search_range(self) -> tuple[int, tuple[Note, ...]]:
         """The shortest regime that a search may try, with a note if the trimming had to grow."""

@@ -113,7 +113,7 @@ def published_breaks(model: Model, executor: Executor) -> Search:
 
 def calibrated_breaks(model: Model) -> Search:
     design, settings, shortest = model.design, model.specification, model.search_range()[0]
-    cost = QuasiLikelihood(design.y, design.z, model.dated_rows)
+    cost = QuasiLikelihood(design.y, design.z, model.dated_rows(shortest))
     partitions = Partitions(cost, shortest, settings.max_breaks)
     return calibrated_search(partitions, _score_test(model, settings.clustering), settings.level)
 
@@ -127,10 +127,9 @@ def _score_test(model: Model, clustering: bool) -> ScoreTest:
 def date_set_of(model: Model, cuts: tuple[int, ...], equation: str | None = None) -> DateSet:
     """The set for as many breaks as there are cuts, in the VAR or in one of its equations."""
     design, settings = model.design, model.specification
-    lengths = [rows.stop - rows.start for rows in segments(cuts, design.length)]
-    shortest = min(model.shortest, *lengths)
+    shortest = model.shortest_with(cuts)
     if equation is None:
-        data = design.y, design.z, model.dated_rows
+        data = design.y, design.z, model.dated_rows(shortest)
         partitions = Partitions(QuasiLikelihood(*data), shortest, len(cuts))
         joint = system_set(partitions, len(cuts), *data)
         return DateSet.of(joint, design.timeline, settings.set_level)
@@ -155,7 +154,9 @@ def _describe(model: Model, search: Search, procedure: str) -> BreakSearch:
     date_set = date_set_of(model, cuts) if cuts else None
     date_test = date_set.test(breaks) if date_set and procedure != "calibrated" else None
     equation_sets = {name: date_set_of(model, cuts, name) for name in design.variables if cuts}
-    skipped = tuple(compress(timeline.labels, ~model.dated_rows)) if cuts else ()
+    skipped: tuple[str, ...] = ()
+    if cuts:
+        skipped = tuple(compress(timeline.labels, ~model.dated_rows(model.shortest_with(cuts))))
     return BreakSearch(
         procedure=procedure,
         verdict=_verdict(model, breaks, steps, date_test),

@@ -53,3 +53,12 @@ def test_nothing_is_skipped_if_a_regime_would_be_left_too_short():
     design = build_design(data, 6)
     assert not rows_for_dating(design, 45).all()
     assert rows_for_dating(design, 25).all()
+
+
+def test_given_dates_may_fence_an_outlier_in_a_regime_too_short_to_lose_rows():
+    data = design_d(0, length=200)
+    data.loc[100, "y1"] += 100
+    assert find_breaks(data, breaks=["80"], scheme="cholesky").skipped == ("100", "101", "102")
+    found = find_breaks(data, breaks=["95", "107"], scheme="cholesky")
+    assert found.skipped == ()
+    assert np.isfinite(found.date_test.statistic)
