@@ -1,12 +1,12 @@
 import re
 import shlex
-import subprocess
 
 import pytest
 
 import svarbp_core
 from svarbp_core.svar.settings import Specification
-from tests.servers import COMMAND, ROOT
+from tests.command import run
+from tests.servers import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
@@ -30,9 +30,10 @@ def test_python_examples_run_and_show_something(page, monkeypatch, capsys):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if commands(p)], ids=lambda p: p.stem)
-def test_command_examples_run(page):
+def test_command_examples_run(page, monkeypatch):
+    monkeypatch.chdir(ROOT)
     for arguments in commands(page):
-        done = subprocess.run([*COMMAND, *arguments], cwd=ROOT, capture_output=True, text=True)
+        done = run(*arguments)
         assert (done.returncode, bool(done.stdout)) == (0, True), done.stderr
 
 

@@ -46,6 +46,15 @@ def new_tab(browser):
     assert faults == []
 
 
+@pytest.fixture(scope="session")
+def shared_tab(browser, server):
+    return Tab(browser, server.url)
+
+
 @pytest.fixture
-def tab(new_tab, server):
-    return new_tab(server)
+def tab(shared_tab):
+    """One tab serves most tests, so that the browser compiles Plotly and Dash only once."""
+    yield shared_tab
+    faults = list(shared_tab.faults)
+    shared_tab.clear()
+    assert faults == []

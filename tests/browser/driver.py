@@ -33,7 +33,8 @@ class Tab:
 
     def __init__(self, browser, url, width=1440, height=900):
         self.url, self.faults = url, []
-        self.context = browser.new_context(viewport={"width": width, "height": height})
+        self._size = {"width": width, "height": height}
+        self.context = browser.new_context(viewport=self._size)
         self.context.set_default_timeout(PATIENCE)
         self.page = page = self.context.new_page()
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
@@ -44,6 +45,14 @@ class Tab:
         address = urlsplit(request.url)
         if address.scheme.startswith("http") and address.netloc != urlsplit(self.url).netloc:
             self.faults.append(f"request to {request.url}")
+
+    def clear(self):
+        """Forget all but the browser's cache."""
+        self.page.goto("about:blank")
+        self.page.set_viewport_size(self._size)
+        self.context.set_offline(False)
+        self.context.clear_cookies()
+        self.faults.clear()
 
     def open(self, page="breaks", sample="us_macro", view=None, **parts):
         """Open a sample with these parts of the state; there is no bootstrap unless asked for."""

@@ -167,11 +167,18 @@ def test_a_bootstrap_follows_the_first_results_survives_a_reload_and_can_be_canc
     status = tab.page.locator("#status")
     expect(status).to_contain_text("Bootstrapping the Wald profile")
     expect(tab.card("explorer")).to_contain_text("asymptotic 5%")
-    bar = status.locator("label", has_text="Bootstrapping the Wald").locator("progress")
-    reached = wait_for(lambda: (share := bar.evaluate("bar => bar.value")) > 0.001 and share)
+
+    def progress():  # label and bar are read at once, since the list of jobs keeps changing
+        return status.evaluate(
+            """status => [...status.querySelectorAll("label")]
+                .find((label) => label.textContent.includes("Bootstrapping the Wald"))
+                ?.querySelector("progress").value ?? 0"""
+        )
+
+    reached = wait_for(lambda: (share := progress()) > 0 and share)
     tab.page.reload()
     expect(status).to_contain_text("Bootstrapping the Wald profile")
-    assert bar.evaluate("bar => bar.value") >= reached
+    assert progress() >= reached
     tab.page.get_by_role("button", name="Cancel").click()
     expect(status).to_contain_text("Cancelled")
 

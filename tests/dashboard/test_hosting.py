@@ -19,18 +19,13 @@ from svarbp.components.server.settings import ServerSettings
 from benchmarks.designs import design_d
 from svarbp_core import InputError
 from svarbp_core.export.project import read_project
+from tests.command import run
 from tests.dashboard.client import Client
-from tests.servers import COMMAND, ROOT, Server, is_alive, wait_for
+from tests.servers import ROOT, Server, is_alive, wait_for
 
 pytestmark = pytest.mark.xdist_group("hosting")
 PASSWORD = "correct horse battery"
 SAMPLE = {"sources": [{"sample": "nile"}], "settings": {"lags": 1, "draws": 0}}
-
-
-def command(*arguments, text=None):
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)], input=text, capture_output=True, text=True
-    )
 
 
 @pytest.fixture(scope="module")
@@ -60,14 +55,14 @@ def uploaded(client):
 
 def test_a_server_that_others_could_reach_does_not_start_without_access_control(tmp_path):
     for flags in (["--host", "0.0.0.0"], ["--login"], ["--user-header", "X-User"]):
-        refused = command("serve", *flags, "--data-dir", tmp_path, "--no-browser")
+        refused = run("serve", *flags, "--data-dir", tmp_path, "--no-browser")
         assert refused.returncode == 2
         assert "--trusted-proxy" in refused.stderr
 
 
 def test_accounts_are_managed_from_the_command_line_and_hold_no_password(tmp_path):
-    def users(*arguments, text=None):
-        return command("users", *arguments, "--data-dir", tmp_path, text=text)
+    def users(*arguments, text=""):
+        return run("users", *arguments, "--data-dir", tmp_path, text=text)
 
     assert users("add", "ann", "--password-stdin", text=PASSWORD).returncode == 0
     assert "already an account" in users("add", "ann", "--password-stdin", text=PASSWORD).stderr

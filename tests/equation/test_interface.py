@@ -2,14 +2,14 @@
 
 import json
 import pickle
-import subprocess
 
 import numpy as np
 import pytest
 
 from svarbp_core import InputError, date_breaks, read_series
+from tests.command import run
 from tests.equation.helpers import frame, two_breaks
-from tests.servers import COMMAND, ROOT
+from tests.servers import ROOT
 
 NILE, MACRO = (ROOT / "sample_data" / name for name in ("nile.csv", "us_macro.csv"))
 
@@ -112,15 +112,14 @@ def test_a_result_survives_pickling():
 
 
 def test_the_command_gives_pythons_numbers_and_plain_errors():
-    def run(*flags):
-        command = [*COMMAND, "date", MACRO, "--y", "tbill_rate", *flags]
-        return subprocess.run(command, capture_output=True, encoding="utf-8", check=False)
+    def date(*flags):
+        return run("date", MACRO, "--y", "tbill_rate", *flags)
 
-    found = run("--x", "inflation,gdp_growth(-1)", "--lags", "1", "--breaks", "2", "--json")
+    found = date("--x", "inflation,gdp_growth(-1)", "--lags", "1", "--breaks", "2", "--json")
     x = ["inflation", "gdp_growth(-1)"]
     expected = date_breaks(read_series(MACRO), "tbill_rate", x, 2, lags=1)
     assert json.loads(found.stdout) == expected.to_dict()
     assert expected.summary().startswith("The equation for tbill_rate is fitted with 2 breaks")
-    refused = run("--breaks", "9")
+    refused = date("--breaks", "9")
     assert refused.returncode == 2
     assert "at most 5" in refused.stderr and "Traceback" not in refused.stderr

@@ -7,12 +7,13 @@ import inspect
 import json
 import os
 import re
-import subprocess
 from dataclasses import is_dataclass
 from importlib import import_module
+from unittest.mock import patch
 
 import svarbp_core as svarbp
-from tests.servers import COMMAND, ROOT
+from tests.command import run
+from tests.servers import ROOT
 
 # Import paths that a released manual shows.
 PATHS = [
@@ -132,9 +133,9 @@ def defaults(found):
 
 
 def flags(command):
-    wide = os.environ | {"COLUMNS": "400", "NO_COLOR": "1", "TERM": "dumb"}
-    done = subprocess.run([*COMMAND, *command.split(), "--help"], capture_output=True, env=wide)
-    rows = re.findall(r"^\W+?(--[a-z-]+)(?: +(--[a-z-]+))?", done.stdout.decode(), re.M)
+    with patch.dict(os.environ, COLUMNS="400", NO_COLOR="1", TERM="dumb"):
+        done = run(*command.split(), "--help")
+    rows = re.findall(r"^\W+?(--[a-z-]+)(?: +(--[a-z-]+))?", done.stdout, re.M)
     return sorted({flag for row in rows for flag in row if flag})
 
 

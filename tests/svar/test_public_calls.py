@@ -9,6 +9,7 @@ import pytest
 import svarbp_core
 from benchmarks.designs import base_regime, design_d, simulate
 from svarbp_core import InputError, analyze, diagnose, find_breaks, fit_regimes, wald_profile
+from tests.command import run
 from tests.servers import COMMAND, ROOT
 
 SAMPLE = ROOT / "sample_data" / "us_macro.csv"
@@ -19,10 +20,6 @@ def monthly(frame):
 
 
 DATA = monthly(design_d(0, "impact", length=300))
-
-
-def run(*arguments):
-    return subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True)
 
 
 def test_analyze_has_the_documented_keys_and_is_frozen():
@@ -59,7 +56,8 @@ def test_the_command_line_gives_the_numbers_of_python_on_any_number_of_workers()
         svarbp_core.read_series(SAMPLE), columns=["inflation", "tbill_rate"], **settings
     )
     flags = [f"--{name}={value}" for name, value in settings.items()]
-    done = run("run", SAMPLE, "--columns", "inflation,tbill_rate", *flags, "--json", "--workers", 2)
+    flags += ["--columns=inflation,tbill_rate", "--json", "--workers=2"]
+    done = subprocess.run([*COMMAND, "run", SAMPLE, *flags], capture_output=True)
     assert json.loads(done.stdout) == expected.to_dict()
 
 

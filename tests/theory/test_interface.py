@@ -1,18 +1,16 @@
 """Bad input, the command, and the page's state."""
 
 import json
-import subprocess
 
 import numpy as np
 import pytest
-import typer
 
 import svarbp_core as svarbp
 from components.theory.statement import moved
-from svarbp_core.cli.theory import theory
 from svarbp_core.execution import IN_PROCESS
 from svarbp_core.theory.tasks import CHECK, Statement
-from tests.servers import COMMAND, ROOT
+from tests.command import run
+from tests.servers import ROOT
 
 PATH = ROOT / "sample_data" / "us_macro.csv"
 US = svarbp.read_series(PATH)
@@ -70,13 +68,6 @@ def test_a_criterion_chooses_the_lags_of_each_series_alone():
     assert svarbp.check_exogeneity(US, Y, P, lags="aic", draws=99).lags == max(alone)
 
 
-def command(capsys, *flags):
-    app = typer.Typer()
-    app.command()(theory)
-    app([str(PATH), "--json", "--draws", "99", *flags], standalone_mode=False)
-    return json.loads(capsys.readouterr().out)
-
-
 @pytest.mark.parametrize(
     ("flags", "call", "arguments", "options"),
     [
@@ -97,14 +88,15 @@ def command(capsys, *flags):
         ),
     ],
 )
-def test_the_command_gives_what_python_gives(capsys, flags, call, arguments, options):
+def test_the_command_gives_what_python_gives(flags, call, arguments, options):
     expected = getattr(svarbp, call)(US, *arguments, draws=99, **options).to_dict()
-    assert command(capsys, *flags.split()) == expected
+    done = run("theory", PATH, "--json", "--draws", 99, *flags.split())
+    assert json.loads(done.stdout) == expected
 
 
 def test_the_command_refuses_half_a_hypothesis_without_a_traceback():
     flags = ["theory", str(PATH), "--series", Y, "--effect", P]
-    done = subprocess.run([*COMMAND, *flags], capture_output=True, text=True)
+    done = run(*flags)
     assert done.returncode == 2 and "Traceback" not in done.stderr
     assert "--effect and --series: that is not one hypothesis" in done.stderr
 

@@ -1,7 +1,6 @@
 """Known changes in simulated and in real data, through the public call."""
 
 import json
-import subprocess
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,8 @@ from statsmodels.tsa.api import VAR
 from benchmarks import changes as benchmark
 from benchmarks.designs import design_d
 from svarbp_core import find_breaks, find_changes, read_series
-from tests.servers import COMMAND, ROOT
+from tests.command import run
+from tests.servers import ROOT
 
 US_MACRO = ROOT / "sample_data" / "us_macro.csv"
 
@@ -168,7 +168,7 @@ def test_a_sample_too_short_for_the_dynamics_says_so():
 
 def test_the_command_prints_what_python_gives():
     path = ROOT / "sample_data" / "nile.csv"
-    done = subprocess.run([*COMMAND, "changes", path, "--lags", "1", "--json"], capture_output=True)
+    done = run("changes", path, "--lags", "1", "--json")
     printed = json.loads(done.stdout)
     assert printed == find_changes(read_series(path), 1).to_dict()
     assert (printed["changes"][0]["part"], printed["changes"][0]["date"]) == ("mean", "1898")
