@@ -23,6 +23,7 @@ from ..page import Card, Context, Evicted
 from ..server.services import services
 from ..widgets.exhibits import components
 from ..widgets.messages import explained, problem
+from .static import folded
 from .status import status_line
 
 _EMPTY = "empty"  # the ticket of a card that has nothing to show for these data yet
@@ -190,7 +191,8 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         key = ticket_of(card, context)  # not the browser's, which is not trusted with the cache
         if (drawn := services().figures.get(key)) is None:
             try:
-                drawn = json.loads(to_json_plotly(components(card.build(context), card.name)))
+                built = components(card.build(context), card.name)
+                drawn = folded(json.loads(to_json_plotly(built)))
             except Evicted:
                 return no_update
             except InputError as error:
