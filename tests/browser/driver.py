@@ -47,7 +47,7 @@ class Tab:
             self.faults.append(f"request to {request.url}")
 
     def clear(self):
-        """Forget all but the browser's cache."""
+        """Leave the page and undo what a test did to the tab. The browser's cache stays."""
         self.page.goto("about:blank")
         self.page.set_viewport_size(self._size)
         self.context.set_offline(False)

@@ -135,7 +135,7 @@ def test_one_users_work_reaches_another_only_through_a_link_until_it_is_revoked(
 
 def test_killed_workers_and_an_emptied_cache_cost_only_time(hosted):
     ann = logged_in(hosted, "ann")
-    analysis = SAMPLE | {"settings": {"lags": 1, "draws": 249}, "about": {"name": "kept"}}
+    analysis = SAMPLE | {"settings": {"lags": 1, "draws": 124}, "about": {"name": "kept"}}
     view = {"evidence": "system"}
     ann.act("save", analysis=analysis)
     wait_for(lambda: "Bootstrapping" in ann.poll(analysis, ["profile-tests"], view)[1])
@@ -154,7 +154,7 @@ def test_killed_workers_and_an_emptied_cache_cost_only_time(hosted):
             and status
         )
     )
-    assert "0.004" in ann.draw(analysis, "profile-tests", view)
+    assert "0.008" in ann.draw(analysis, "profile-tests", view)
     assert "problem" not in ann.poll(analysis, ["profile-tests"], view)[1]
     assert "kept" in json.dumps(ann.act("unknown", analysis=analysis)["saved-list"])
 

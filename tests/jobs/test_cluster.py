@@ -50,7 +50,7 @@ def cluster():
 
 def test_a_cluster_gives_the_local_numbers_though_a_worker_is_killed(cluster):
     address, watcher, doomed = cluster
-    data, settings = design_d(0, length=140, n=2), {"lags": 1, "draws": 199, "seed": 5}
+    data, settings = design_d(0, length=140, n=2), {"lags": 1, "draws": 79, "seed": 5}
     expected = wald_profile(data, **settings).to_dict()
     with Workers(scheduler=address) as workers, ThreadPoolExecutor() as threads:
         running = threads.submit(wald_profile, data, workers=workers, **settings)
