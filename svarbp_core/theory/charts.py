@@ -1,5 +1,7 @@
 """One regression's evidence of a break, along the time axis."""
 
+from dataclasses import replace
+
 from svarbp_core.export.chart import Chart, Mark, Rule, Shade
 from svarbp_core.export.palette import CRITICAL, INK, MUTED, other_colour
 from svarbp_core.inference.charts import TimeAxis, series_panels
@@ -16,8 +18,11 @@ def stability_chart(series: Json, regression: Json, level: float) -> Chart:
         colour = other_colour(number)
         spans = map(axis, date_set["spans"][number])
         behind += [Shade(first, last, colour, 0.16) for first, last in spans]
-        behind.append(Rule(colour, x=axis([date])[0], label=date))
-    rows = [series_panels(series, [regression["dependent"]], behind)]
+        behind.append(Rule(colour, x=axis([date])[0]))
+    [top] = series_panels(series, [regression["dependent"]], behind)
+    if regression["breaks"]:
+        top = replace(top, title=f"{top.title} breaks after {', '.join(regression['breaks'])}")
+    rows = [[top]]
     for name, words in _PARTS.items():
         part, tested = regression[name], regression["tested_dates"]
         profile, critical = part["profile"], part["critical_value"]
