@@ -23,6 +23,12 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}" + ("" if number == 1 else "s")
 
 
+def rounded(value: float, style: str = ".4g") -> str:
+    """In that format, except that a large number keeps its digits: 1,098 and not 1.1e+03."""
+    text = format(value, style)
+    return f"{value:,.0f}" if "e+" in text and abs(value) < 1e12 else text
+
+
 def p_phrase(p_value: float) -> str:
     text = p_text(p_value)
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"

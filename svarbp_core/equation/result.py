@@ -40,6 +40,7 @@ from svarbp_core.inference.result import (
     with_p_text,
 )
 from svarbp_core.inference.task_results import series_result
+from svarbp_core.text import rounded
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -252,8 +253,9 @@ class EquationBreaks(Result):
             titled("Best partitions", self.partition_table(), below=[f"Chosen: {choices}."]),
             titled(f"Tests at {100 * self.level:g}%", tests, below=undefined),
             titled("Number of breaks by trimming", self.trimming_table()),
-            f"Estimation lowers the RSS by an expected {-self.bias.total:.4g}. The error variance "
-            f"is {self.bias.variance:.4g}, or {self.bias.corrected_variance:.4g} corrected.",
+            f"Estimation lowers the RSS by an expected {rounded(-self.bias.total)}. The error "
+            f"variance is {rounded(self.bias.variance)}, or "
+            f"{rounded(self.bias.corrected_variance)} corrected.",
         ]
 
 

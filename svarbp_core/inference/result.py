@@ -12,10 +12,10 @@ from pydantic import BaseModel
 
 from svarbp_core.errors import InputError
 from svarbp_core.inference.hypotheses import Outcome
-from svarbp_core.text import listed, p_text
+from svarbp_core.text import listed, p_text, rounded
 
 Topic = Literal["data", "breaks", "dates", "profile", "identification", "responses", "transmission"]
-_NUMBERS: dict[str, Any] = {"float_format": "{:.4g}".format, "na_rep": "–"}
+_NUMBERS: dict[str, Any] = {"float_format": rounded, "na_rep": "–"}
 
 
 @dataclass(frozen=True)

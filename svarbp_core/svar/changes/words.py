@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.svar.changes.records import Change, Effect, Event
-from svarbp_core.text import listed, p_phrase
+from svarbp_core.text import listed, p_phrase, rounded
 
 _CLUSTERING = "Volatility clustering (GARCH effects)"
 
@@ -149,4 +149,4 @@ def _how_volatile(effect: Effect) -> str:
 
 def _moved(effect: Effect, style: str = ".3g") -> str:
     verb = "rose" if effect.after > effect.before else "fell"
-    return f"{verb} from {effect.before:{style}} to {effect.after:{style}}"
+    return f"{verb} from {rounded(effect.before, style)} to {rounded(effect.after, style)}"

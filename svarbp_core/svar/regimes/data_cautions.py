@@ -8,7 +8,7 @@ from scipy.linalg import eigh
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.result import Note
 from svarbp_core.svar.identification.regime_fits import RegimeFits
-from svarbp_core.text import listed
+from svarbp_core.text import listed, rounded
 
 _FEWEST_PERIODS = 8
 _STILL = 0.05  # of the usual change from one period to the next
@@ -92,8 +92,8 @@ def scale_notes(fits: RegimeFits) -> Iterator[Note]:
         if off.max() > _FAR:
             i = int(off.argmax())
             facts[regime.span] = (
-                f"an error s.d. of {ours[i]:.3g} for {design.variables[i]} from {regime.span}, "
-                f"against {theirs[i]:.3g} in the residuals"
+                f"an error s.d. of {rounded(ours[i], '.3g')} for {design.variables[i]} from "
+                f"{regime.span}, against {rounded(theirs[i], '.3g')} in the residuals"
             )
         elif max(sizes.max(), smaller / sizes.min()) > _FAR_IN_SOME_DIRECTION:
             facts[regime.span] = f"correlations from {regime.span} unlike those of the residuals"

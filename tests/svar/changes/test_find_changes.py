@@ -1,6 +1,7 @@
 """Known changes in simulated and in real data, through the public call."""
 
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -164,6 +165,13 @@ def test_a_sample_too_short_for_the_dynamics_says_so():
     found = find_changes(autoregressions(noise(60)), lags=6)
     assert "the dynamics are not tested" in found.warnings[0]
     assert {test.part for test in found.tests} >= {"mean", "volatility"}
+
+
+def test_large_figures_are_written_out():
+    flow = read_series(ROOT / "sample_data" / "nile.csv")
+    printed = re.search(r"fell from (\d),(\d{3}) to (\d{3}) ", find_changes(flow, 0).headline)
+    means = [flow[:28].mean().item(), flow[28:].mean().item()]  # the fit itself is weighted
+    assert [int(printed[1] + printed[2]), int(printed[3])] == pytest.approx(means, rel=0.005)
 
 
 def test_the_command_prints_what_python_gives():
