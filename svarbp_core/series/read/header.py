@@ -50,8 +50,14 @@ def find_header(
             )
     for line in above:
         if line not in lines:
-            side = "below the header" if lines and line > lines[0] else "above the table"
+            below = bool(lines) and line > lines[0]
+            side = "below the header" if below else "above the table"
             account.skip_line(line, grid.rows[line], side)
+            if below and _lacks_only_a_date(above[line], profile):
+                account.warnings.append(
+                    f"Line {line} has a number for each series but no date, so it was skipped. "
+                    "If it is an observation, give it its date."
+                )
     if not lines:
         return (), []
     width = max(len(row) for line, row in above.items() if line >= lines[0])
@@ -68,6 +74,13 @@ def join_header(rows: Sequence[list[str]], width: int, date: int | None = None) 
         carried = [""] * len(rows) if position == date or is_date_name(cells[0]) else cells
         names.append(" ".join(dict.fromkeys(filter(None, cells))))
     return names
+
+
+def _lacks_only_a_date(row: list[str], profile: Profile) -> bool:
+    """Unlike a line of codes, such as FRED-MD's, which has a word to say what it is."""
+    label = cell_at(row, profile.left if profile.date is None else profile.date)
+    named = re.search(r"[^\W\d_]{4}", label) or is_label(label, "metadata")
+    return not named and all(is_number(cell_at(row, position)) for position in profile.series)
 
 
 def _aligned(grid: Grid, line: int, sample: list[list[str]]) -> list[str]:

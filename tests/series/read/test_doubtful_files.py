@@ -195,3 +195,12 @@ def test_a_file_without_data_is_not_blamed_on_the_separator(text):
     with pytest.raises(InputError, match=r"no (rows of data|values)") as refusal:
         read(text)
     assert "separator" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("label", "warned"), [("", True), ("inf", True), ("Transform:", False), ("Stellen", False)]
+)
+def test_a_first_observation_without_a_date_is_not_skipped_in_silence(label, warned):
+    reading = read(annual(USUAL).replace("x\n", f"x\n{label},5\n"))
+    assert reading.frame["x"].tolist() == USUAL
+    assert any("Line 2 has a number for each series" in w for w in reading.warnings) == warned
