@@ -175,7 +175,7 @@ def test_a_bootstrap_follows_the_first_results_survives_a_reload_and_can_be_canc
                 ?.querySelector("progress").value ?? 0"""
         )
 
-    reached = wait_for(lambda: (share := progress()) > 0 and share)
+    reached = wait_for(lambda: (share := progress()) > 0.001 and share)
     tab.page.reload()
     expect(status).to_contain_text("Bootstrapping the Wald profile")
     assert progress() >= reached
