@@ -1,7 +1,9 @@
 """Colours. Those of the regimes are Okabe and Ito's, then six dark ones, for the colour-blind."""
 
-_REGIMES = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#882255", "#6B6B00")
-_FURTHER_REGIMES = ("#004455", "#7A4A1E", "#3F3F8F", "#444444")
+_REGIMES = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9"),
+    *("#882255", "#6B6B00", "#004455", "#7A4A1E", "#3F3F8F", "#444444"),
+)
 INK, MUTED, FAINT = "#1f2937", "#6b7280", "#c3c9d2"
 # The two sides of the cursor are not regimes, so they have colours of their own.
 BEFORE, AFTER = "#7a8494", "#6d28d9"
@@ -19,8 +21,7 @@ _OTHERS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677", "#1
 
 def regime_colour(number: int) -> str:
     """Counted from 0."""
-    colours = _REGIMES + _FURTHER_REGIMES
-    return colours[number % len(colours)]
+    return _REGIMES[number % len(_REGIMES)]
 
 
 def other_colour(number: int) -> str:

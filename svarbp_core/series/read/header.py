@@ -76,9 +76,14 @@ def join_header(rows: Sequence[list[str]], width: int, date: int | None = None) 
     return names
 
 
+def _label(row: list[str], profile: Profile) -> str:
+    """The cell that stands where the data have their dates."""
+    return cell_at(row, profile.left if profile.date is None else profile.date)
+
+
 def _lacks_only_a_date(row: list[str], profile: Profile) -> bool:
     """Unlike a line of codes, such as FRED-MD's, which has a word to say what it is."""
-    label = cell_at(row, profile.left if profile.date is None else profile.date)
+    label = _label(row, profile)
     named = re.search(r"[^\W\d_]{4}", label) or is_label(label, "metadata")
     return not named and all(is_number(cell_at(row, position)) for position in profile.series)
 
@@ -117,7 +122,7 @@ def _choose(
         return [cell_at(above[line], position) for position in profile.series]
 
     def label(line: int) -> str:
-        return cell_at(above[line], profile.left if profile.date is None else profile.date)
+        return _label(above[line], profile)
 
     def describes(line: int) -> bool:
         filled = [cell for cell in cells(line) if cell]
