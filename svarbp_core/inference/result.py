@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass
 from html import escape
 from typing import Any, Literal
 
@@ -15,15 +15,35 @@ from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.text import listed, p_text, rounded
 
 Topic = Literal["data", "breaks", "dates", "profile", "identification", "responses", "transmission"]
+Weight = Literal["warning", "caution", "remark"]
+WEIGHTS: tuple[Weight, ...] = ("warning", "caution", "remark")  # the heaviest first
 _NUMBERS: dict[str, Any] = {"float_format": rounded, "na_rep": "–"}
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """A change of settings that answers a note: `Remedy("Use 6 lags", {"lags": 6})`.
+
+    `label` is short enough for a button. `settings` are keywords of the call that gave the note.
+    """
+
+    label: str
+    settings: Mapping[str, Any] = field(hash=False)
+
+
+@dataclass(frozen=True)
 class Note:
-    """A warning, and the part of the results that it concerns."""
+    """Something to know about a result, and the part of the result that it concerns.
+
+    Its `weight` is "warning" if the conclusion may be wrong because of it, "caution" if a number
+    is less reliable than it looks, and "remark" if it only says what was done. Code reads these
+    fields, and never the `text`.
+    """
 
     topic: Topic
     text: str
+    weight: Weight = "caution"
+    remedy: Remedy | None = None
 
 
 @dataclass(frozen=True)
@@ -71,7 +91,9 @@ class Result(Record):
     warnings : list of str
         What to know before relying on the result, and what to do about it.
     notes : tuple
-        The same warnings, each with its `topic` and `text`.
+        The same warnings, each with its `topic`, its `text`, its `weight` ("warning" if the
+        conclusion may be wrong, else "caution" or "remark") and its `remedy`, which is None or
+        has a `label` and the `settings` to call with.
     """
 
     notes: tuple[Note, ...]
@@ -126,7 +148,7 @@ def plain(value: Any) -> Any:
 
 
 def _public_fields(record: Any) -> dict[str, Any]:
-    names = [field.name for field in fields(record) if not field.name.startswith("_")]
+    names = [each.name for each in fields(record) if not each.name.startswith("_")]
     return {name: plain(getattr(record, name)) for name in names}
 
 
