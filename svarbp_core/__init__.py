@@ -68,7 +68,7 @@ if TYPE_CHECKING:
 
 _provide_kernel_cache()
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "Analysis",
     "BreakSearch",
