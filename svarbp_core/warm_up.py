@@ -23,7 +23,7 @@ VERDICTS_KERNELS = {
     "svar.changes.kernel.score_gains": (_F3, _I2, _I2, "b1", _I1),
     "inference.cost_kernel.residual_determinants": (_F2, _F1, "i8", _I1, "i8"),
     "svar.reduced.recursion.recurse": (_F2, "b1[::1]", "i8", _F3, _I1, _F2),
-    "svar.changes.kernel.neighbours_mean": (_F1, _F1),
+    "svar.reduced.volatility.neighbours_mean": (_F1, _F1),
 }
 
 

@@ -17,8 +17,8 @@ _TEXT = re.compile(
     re.IGNORECASE,
 )
 _HOW = (
-    "Write a date, then mean, dynamics, volatility or correlation, then any series, as in "
-    "'1979Q3 volatility of rate, inflation'; put semicolons between changes"
+    "Write a date, then mean, dynamics, impact, volatility or correlation, then any series, as "
+    "in '1979Q3 volatility of rate, inflation'; put semicolons between changes"
 )
 
 
@@ -57,6 +57,8 @@ class GivenChange(Settings):
     def in_words(self) -> str:
         if self.part == "correlation":
             return f"the correlations after {self.date}"
+        if self.part == "impact":
+            return f"the relative impacts after {self.date}"
         return (
             f"the {self.part} of {listed(self.series, limit=12) or 'all series'} after {self.date}"
         )

@@ -75,6 +75,9 @@ class _Common(TypedDict, total=False):
     estimated."""
     slopes: Literal["separate", "common"] | None
     """Whether regimes share their slopes; by default only under volatility."""
+    weighting: Literal["none", "volatility"]
+    """Weight the estimates by each error's volatility path; with separate dates, a change in
+    volatility then starts no regime."""
     own_lags: bool
     """Take a regime's lags from its own first periods."""
     rank: int | None
@@ -83,7 +86,7 @@ class _Common(TypedDict, total=False):
     """Keep a VECM's constant inside the cointegrating relations."""
     changes: Any
     """Dates and what breaks at each, as '1979Q3 volatility of rate; 1984Q1 mean'. The parts are
-    mean, dynamics, volatility and correlation, and the regimes share the rest."""
+    mean, dynamics, impact, volatility and correlation, and the regimes share the rest."""
     procedure: Literal["calibrated", "separate", "published"]
     """How the number and dates of breaks are found."""
     max_breaks: int

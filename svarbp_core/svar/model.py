@@ -52,6 +52,12 @@ class Model:
         return Draws(settings.draws, settings.seed, self.scheme.resampling or settings.bootstrap)
 
     @property
+    def weighted(self) -> bool:
+        """Whether the estimates are weighted by the errors' volatility paths."""
+        by_volatility = self.scheme.identifies_by_volatility or self.scheme.models_volatility
+        return self.specification.weighting == "volatility" and not by_volatility
+
+    @property
     def needed(self) -> int:
         """Observations in a regime whose parameters are all its own, under any scheme."""
         return with_a_group_to_spare(self.design.k - len(self.design.fixed) + self.design.n)

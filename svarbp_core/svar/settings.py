@@ -40,6 +40,11 @@ class Specification(SchemeSettings, _Var):
         default=None,
         description="Whether regimes share their slopes; by default only under volatility",
     )
+    weighting: Literal["none", "volatility"] = Field(
+        default="none",
+        description="Weight the estimates by each error's volatility path; with separate dates, a "
+        "change in volatility then starts no regime",
+    )
     own_lags: bool = Field(
         default=False, description="Take a regime's lags from its own first periods"
     )
@@ -56,7 +61,8 @@ class Specification(SchemeSettings, _Var):
     changes: tuple[GivenChange, ...] = Field(
         default=(),
         description="Dates and what breaks at each, as '1979Q3 volatility of rate; 1984Q1 mean'. "
-        "The parts are mean, dynamics, volatility and correlation, and the regimes share the rest",
+        "The parts are mean, dynamics, impact, volatility and correlation, and the regimes share "
+        "the rest",
     )
     procedure: Literal["calibrated", "separate", "published"] = Field(
         default="calibrated", description="How the number and dates of breaks are found"

@@ -8,28 +8,12 @@ import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.timeline import segments
-from svarbp_core.svar.changes.kernel import neighbours_mean
 from svarbp_core.svar.changes.questions import Kind, Shift
 from svarbp_core.svar.reduced.design import Design
+from svarbp_core.svar.reduced.volatility import OUTLIER, SD_OVER_MEAN, local_scales
 
 TAILS = 5.0  # degrees of freedom of the Student scores, which keep fat tails from costing power
-OUTLIER = 5.0  # in local standard deviations; a larger error is weighted down to this size
-SD_OVER_MEAN = np.sqrt(np.pi / 2)  # of the absolute value of a normal variable
-_CALMEST = 0.05  # of the usual size, so that a pegged series does not get infinite weight
 _RIDGE = 1e-12  # lets a dummy be zero throughout the rows
-
-
-def local_scale(errors: Floats) -> Floats:
-    """Each error's standard deviation, from its neighbours' sizes (Xu and Phillips 2008).
-
-    The window is chosen by cross-validation, so it is the whole sample if volatility is constant.
-    """
-    sizes = np.abs(errors)
-    halves = 2.0 ** np.arange(2, max(np.log2(len(sizes)) - 1, 3))
-    scales = neighbours_mean(sizes, np.append(0.5 ** (1 / halves), 1.0))
-    scales = scales.clip(_CALMEST * sizes.mean() + 1e-300)
-    losses = (np.log(scales) + (sizes / scales).clip(max=OUTLIER)).sum(axis=1)
-    return SD_OVER_MEAN * scales[losses.argmin()]
 
 
 def _unit_square(x: Floats) -> tuple[Floats, Floats]:
@@ -79,7 +63,7 @@ class Equations:
         """With weights from these standard deviations, by default the residuals' local ones."""
         errors = self.studentised
         if scales is None:
-            scales = np.column_stack([local_scale(each) for each in errors.T])
+            scales = local_scales(errors)
         return replace(self, weights=1 / np.maximum(scales, outliers * np.abs(errors) / OUTLIER))
 
     def evenly_weighted(self) -> "Equations":

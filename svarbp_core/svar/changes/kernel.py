@@ -201,21 +201,3 @@ def shift_dependence(scores: Floats, spans: Integers, lags: int) -> Floats:
             products += _dot(series[lag:], series)
         out[b] = max(1 + 2 * (products / _dot(series, series) + 2 * lags / length), 1.0)
     return out
-
-
-@_kernel
-def neighbours_mean(values: Floats, decays: Floats) -> Floats:
-    """[decay, row]: the mean of the other rows, with weights that fall by `decay` a row."""
-    length = len(values)
-    sums, weights = np.zeros((len(decays), length)), np.zeros(length)
-    for d in range(len(decays)):
-        for side in range(2):
-            total, weight = 0.0, 0.0
-            for step in range(length):
-                t = length - 1 - step if side else step
-                sums[d, t] += total
-                weights[t] = weight + side * weights[t]
-                total, weight = decays[d] * total + values[t], decays[d] * weight + 1
-        for t in range(length):
-            sums[d, t] /= weights[t]
-    return sums

@@ -28,6 +28,8 @@ class JointScheme(Triangular):
     """On one regime alone, as along the Wald profile, it can only stand for the reduced form,
     which it does through the Cholesky factor."""
 
+    identifies_by_volatility = True
+
     @abstractmethod
     def search(self, moments: Floats, lengths: Floats) -> JointFit:
         """The best fit to the regimes' residual second moments, looked for from many starts."""

@@ -47,6 +47,8 @@ class Scheme(ABC):
     needs_stability: ClassVar[bool] = False
     # Whether it models the shocks' changing variances itself, so bands need no correction for them.
     models_volatility: ClassVar[bool] = False
+    # Whether it identifies the shocks by changes in their covariance, which weights would remove.
+    identifies_by_volatility: ClassVar[bool] = False
     # The only bootstrap that is valid for it, if there is just one.
     resampling: ClassVar[Resampling | None] = None
     # Whether the bootstrap draws its further series along with the errors, as for an instrument.

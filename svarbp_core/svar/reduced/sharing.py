@@ -18,7 +18,7 @@ from svarbp_core.errors import FitError
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.reduced.design import Design
 
-Part = Literal["mean", "dynamics", "volatility", "correlation"]
+Part = Literal["mean", "dynamics", "impact", "volatility", "correlation"]
 _MOST_ROUNDS = 200
 
 
@@ -46,6 +46,7 @@ class Sharing:
                 scales[regime, list(series)] = 1
             else:
                 correlations[regime] = design.n > 1
+                scales[regime] |= part == "impact"
         coefficients[..., list(design.fixed)] = 0
         return cls(*(flags.cumsum(axis=0) for flags in (coefficients, scales, correlations)))
 

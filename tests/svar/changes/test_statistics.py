@@ -12,7 +12,7 @@ from svarbp_core.svar.changes.coefficient_tests import CoefficientTests
 from svarbp_core.svar.changes.costs import Regressions
 from svarbp_core.svar.changes.covariance_tests import CovarianceTests
 from svarbp_core.svar.changes.date_sets import likelihood_set
-from svarbp_core.svar.changes.equations import TAILS, Equations, local_scale
+from svarbp_core.svar.changes.equations import TAILS, Equations
 from svarbp_core.svar.changes.family import BATCH, Level
 from svarbp_core.svar.changes.family import simulate as simulate_family
 from svarbp_core.svar.changes.kernel import score_gains, shift_dependence
@@ -22,6 +22,7 @@ from svarbp_core.svar.changes.scores import covariance_scores, size_scores
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.design import build_design
 from svarbp_core.svar.reduced.ols import least_squares, whiten
+from svarbp_core.svar.reduced.volatility import local_scale
 
 
 def inside(span, length):
