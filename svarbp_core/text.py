@@ -29,6 +29,11 @@ def rounded(value: float, style: str = ".4g") -> str:
     return f"{value:,.0f}" if "e+" in text and abs(value) < 1e12 else text
 
 
+def percent(share: float) -> str:
+    """A level, a coverage or a trimming with every digit that it was given: 97.5%, never 98%."""
+    return f"{100 * share:.10g}%"
+
+
 def p_phrase(p_value: float) -> str:
     text = p_text(p_value)
     return f"p < {text[1:]}" if text.startswith("<") else f"p = {text}"

@@ -8,6 +8,7 @@ from svarbp_core.export.table import PValue, Table
 from svarbp_core.inference.charts import heat_map
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.jobs.task import Json
+from svarbp_core.text import percent
 
 from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, row, tabs
@@ -26,7 +27,7 @@ def _test_table(title: str, tests: list[Json], coverage: float) -> Table:
         ]
         for test in tests
     ]
-    critical = f"{100 * (1 - coverage):.3g}% value of F_λ"
+    critical = f"{percent(1 - coverage)} value of F_λ"
     return Table(title, ["Error variance", "N_λ", "F_λ", critical, "p"], rows)
 
 

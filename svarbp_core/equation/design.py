@@ -14,8 +14,8 @@ from svarbp_core.errors import InputError
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.size_limit import require_size
 from svarbp_core.inference.timeline import Timeline
-from svarbp_core.series.calendar.periods import season_numbers
 from svarbp_core.series.prepare.sample import Data, prepare
+from svarbp_core.svar.reduced.design import seasonal_dummies
 from svarbp_core.text import counted, listed
 
 _DETERMINISTIC = ("constant", "trend", "seasonal")
@@ -76,7 +76,7 @@ def build_equation(
         (name, None, column, word in settings.fixed)
         for word in _DETERMINISTIC
         if word in wanted
-        for name, column in _deterministic(word, frame.index)
+        for name, column in _deterministic(word, frame.index, "constant" in wanted)
     ]
     place = int("constant" in wanted)
     columns[place:place] = [(term.name, term, values[term], term in fixed) for term in regressors]
@@ -87,7 +87,7 @@ def build_equation(
     names, kinds, vectors, held = zip(*columns, strict=True)
     extra = [(t.name, values[t]) for t in outside]
     for word in sorted(set(settings.instruments) & set(words) - wanted):
-        extra += _deterministic(word, frame.index)
+        extra += _deterministic(word, frame.index, "constant" in {*wanted, *settings.instruments})
     if len(positions) < (needed := 2 * len(names) + len(extra) + 2):
         raise InputError(
             f"Too few observations for {counted(len(names), 'regressor')}: {len(positions)} remain "
@@ -136,10 +136,9 @@ def _shifted(values: Floats, shift: int) -> Floats:
     return padded[abs(shift) + shift :][: len(values)]
 
 
-def _deterministic(word: str, index: pd.Index) -> list[tuple[str, Floats]]:
+def _deterministic(word: str, index: pd.Index, constant: bool) -> list[tuple[str, Floats]]:
     if word == "seasonal":
-        season, count = season_numbers(index)
-        return [(f"season {s + 1}", (season == s).astype(float)) for s in range(1, count)]
+        return seasonal_dummies(index, constant)
     return [(word, np.arange(1.0, len(index) + 1) if word == "trend" else np.ones(len(index)))]
 
 

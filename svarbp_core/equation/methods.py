@@ -10,7 +10,7 @@ from svarbp_core.equation.estimation.instruments import TwoStage
 from svarbp_core.equation.estimation.partial import PartialPartitions
 from svarbp_core.equation.model import EquationModel
 from svarbp_core.inference.literature import BAI_PERRON, HALL_OSBORN_SAKKAS, Work, cited
-from svarbp_core.text import counted, listed
+from svarbp_core.text import counted, listed, percent
 
 _TESTS = Work(
     "Bai and Perron (1998)",
@@ -81,10 +81,6 @@ def _all(items: Sequence[str]) -> str:
     return listed(items, limit=len(items))
 
 
-def _percent(share: float) -> str:
-    return f"{100 * share:.3g}%"
-
-
 def _equation(model: EquationModel) -> Iterator[str]:
     design, labels = model.design, model.design.timeline.labels
     words = {"constant": "a constant", "trend": "a linear trend"}
@@ -128,7 +124,7 @@ def _first_stages(model: EquationModel) -> Iterator[str]:
         for name, stage in zip(names, stages, strict=True)
     ]
     yield (
-        f"Each first stage may have breaks of its own, with {_percent(settings.first_stage_trim)} "
+        f"Each first stage may have breaks of its own, with {percent(settings.first_stage_trim)} "
         f"trimming and {how}; we find {'; '.join(found)}."
     )
 
@@ -144,7 +140,7 @@ def _search(model: EquationModel, select: str | None, breaks: Sequence[str]) -> 
     by = "branch and bound"
     if not isinstance(partitions, PartialPartitions):
         by = f"the algorithm of {BAI_PERRON}"
-    share = _percent(partitions.shortest / model.length)
+    share = f"{100 * partitions.shortest / model.length:.3g}%"
     yield (
         f"For up to {counted(partitions.breaks, 'break')}, we find the dates that minimise the "
         f"{'second-stage ' * (model.kind == '2sls')}residual sum of squares by {by}, with at least "
@@ -154,7 +150,7 @@ def _search(model: EquationModel, select: str | None, breaks: Sequence[str]) -> 
         yield f"With {_all(unproven)} breaks, the dates are the best found, not a proven optimum."
     if select:
         source = "bootstrap" if settings.draws else "asymptotic"
-        level = f", with {source} p-values at the {_percent(settings.level)} level"
+        level = f", with {source} p-values at the {percent(settings.level)} level"
         yield (
             f"The number of breaks is chosen by {_RULES[select]}{level * (select not in CRITERIA)}"
             f". This gives {_found(breaks)}."
@@ -164,7 +160,7 @@ def _search(model: EquationModel, select: str | None, breaks: Sequence[str]) -> 
     if breaks:
         extended = model.design.fixed.any() or settings.error_variance == "hac"
         yield (
-            f"The joint {_percent(settings.set_level)} set of dates inverts "
+            f"The joint {percent(settings.set_level)} set of dates inverts "
             f"{'an extension of ' * bool(extended)}the test of {HALL_OSBORN_SAKKAS}, with the "
             "error variance corrected for the estimated dates."
         )

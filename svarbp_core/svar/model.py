@@ -30,7 +30,7 @@ from svarbp_core.svar.reduced.rank import require_full_rank
 from svarbp_core.svar.reduced.vecm import Johansen
 from svarbp_core.svar.responses.irf import Responses
 from svarbp_core.svar.settings import Specification
-from svarbp_core.text import counted, listed
+from svarbp_core.text import counted, listed, percent
 
 _USUAL_MOST_LAGS = {"annual": 4, "quarterly": 8, "monthly": 12}
 
@@ -103,9 +103,9 @@ class Model:
             return shortest, notes
         subject = "Wald profile" if self.fewest_a_side else "search"
         text = (
-            f"A trimming of {trim:.0%} would leave {asked} observations in a regime, too few for "
-            f"this model. The {subject} keeps {shortest} ({shortest / design.length:.0%}) at each "
-            f"end. To look nearer the ends, {self._ways_out()}."
+            f"A trimming of {percent(trim)} would leave {asked} observations in a regime, too few "
+            f"for this model. The {subject} keeps {shortest} ({shortest / design.length:.0%}) at "
+            f"each end. To look nearer the ends, {self._ways_out()}."
         )
         return shortest, (*notes, Note("breaks", text))
 

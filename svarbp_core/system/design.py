@@ -67,6 +67,7 @@ def build_system(
         table,
         depth,
         exogenous=[term.name for term in others],
+        constant=settings.constant or not settings.seasonal,  # `present` takes it out
         trend=settings.trend,
         seasonal=settings.seasonal,
     )

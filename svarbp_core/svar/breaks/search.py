@@ -37,6 +37,7 @@ from svarbp_core.svar.changes.result import Changes, changes_of
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.changes.words import part_name
 from svarbp_core.svar.model import Model
+from svarbp_core.text import percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -112,7 +113,7 @@ class BreakSearch(Result):
         )
         if self.date_set:
             sets = [self.date_set.describe(i) for i in range(len(self.breaks))]
-            table[f"{self.date_set.level:.0%} date set"] = sets
+            table[f"{percent(self.date_set.level)} date set"] = sets
         return table
 
     def tests_table(self) -> pd.DataFrame:

@@ -20,7 +20,7 @@ from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.records import Change, ChangeTest, Event
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.model import Model
-from svarbp_core.text import counted, listed
+from svarbp_core.text import counted, listed, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,7 +83,7 @@ class Changes(Result):
                 "date": change.date,
                 "part": change.part,
                 "series": ", ".join(effect.series),
-                f"{self.set_level:.0%} date set": describe_spans(
+                f"{percent(self.set_level)} date set": describe_spans(
                     change.spans, len(change.date_set)
                 ),
                 **{name: getattr(effect, name) for name in _EFFECT_COLUMNS},
@@ -91,7 +91,13 @@ class Changes(Result):
             for change in self.changes
             for effect in change.effects
         ]
-        columns = ["date", "part", "series", f"{self.set_level:.0%} date set", *_EFFECT_COLUMNS]
+        columns = [
+            "date",
+            "part",
+            "series",
+            f"{percent(self.set_level)} date set",
+            *_EFFECT_COLUMNS,
+        ]
         return pd.DataFrame(rows, columns=columns).astype({"p_clustering": float})
 
     def tests_table(self) -> pd.DataFrame:

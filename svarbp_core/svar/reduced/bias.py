@@ -78,7 +78,7 @@ def shared_without_bias(
     if not lags or not stable(slopes):
         return coefficients
     pairs = zip(slopes, covariances, strict=True)
-    each = np.array([slope_bias(*pair, 1, trend, design.constant) for pair in pairs])
+    each = np.array([slope_bias(*pair, 1, trend, design.has_intercept) for pair in pairs])
     lengths, values = np.array([r.stop - r.start for r in regimes]), sharing.dynamics(lags)
     weights = (values[:, None] == values) * lengths[:, None]  # (regime, regime sharing it, n)
     change = -np.einsum("rsi,sij->rij", weights / weights.sum(axis=1, keepdims=True) ** 2, each)

@@ -43,6 +43,11 @@ class Design:
         return self.z.shape[1]
 
     @property
+    def has_intercept(self) -> bool:
+        """Whether the regressors span a constant, as a dummy for every season does too."""
+        return self.constant or "season 1" in self.regressors
+
+    @property
     def restarts(self) -> Booleans:
         """The rows whose lags are not the rows before them: the first, and those after a hole."""
         return np.diff(self.timeline.positions, prepend=-2) != 1
@@ -55,6 +60,12 @@ class Design:
         timeline = Timeline(time.index, time.positions[rows], tuple(labels))
         further = None if self.further is None else self.further[rows]
         return replace(self, y=self.y[rows], z=self.z[rows], timeline=timeline, further=further)
+
+
+def seasonal_dummies(index: pd.Index, constant: bool) -> list[tuple[str, Floats]]:
+    """Every season has an intercept: the first one's is the constant, or else a dummy too."""
+    season, count = season_numbers(index)
+    return [(f"season {s + 1}", (season == s).astype(float)) for s in range(int(constant), count)]
 
 
 def build_design(
@@ -77,8 +88,7 @@ def build_design(
     if trend:
         terms.append(("trend", np.arange(1.0, len(frame) + 1)))
     if seasonal:
-        season, count = season_numbers(frame.index)
-        terms += [(f"season {s + 1}", (season == s).astype(float)) for s in range(1, count)]
+        terms += seasonal_dummies(frame.index, constant)
     terms += [(name, frame[name].to_numpy(float)) for name in exogenous]
     if not lags and not terms:
         raise InputError("With no lags and no constant there is no regressor. Add one of them.")

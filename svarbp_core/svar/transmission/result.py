@@ -25,7 +25,7 @@ from svarbp_core.svar.regimes.fitting import fit_at
 from svarbp_core.svar.responses.transmission_tests import transmission_tests
 from svarbp_core.svar.transmission.charts import rotation_profiles, window_chart
 from svarbp_core.svar.transmission.rotation import RotationTest
-from svarbp_core.text import p_phrase, p_text
+from svarbp_core.text import p_phrase, p_text, percent
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -126,7 +126,7 @@ def transmission_break(model: Model, dates: Sequence[str], executor: Executor) -
         return TransmissionBreak(verdict, p_value, None, None, profiles, unique(notes), model.frame)
     verdict = (
         f"The transmission of the shocks changes after {best.date} ({p_phrase(p_value)}), in a "
-        f"way that the covariance does not show. The {settings.set_level:.0%} date set is "
+        f"way that the covariance does not show. The {percent(settings.set_level)} date set is "
         f"{best.date_set.describe(0)}."
     )
     return TransmissionBreak(
