@@ -2,11 +2,15 @@
 
 import numpy as np
 
-from svarbp_core.arrays import Floats, Integers
-from svarbp_core.inference.date_distribution import DateDistribution
+from svarbp_core.arrays import Floats
 from svarbp_core.inference.date_set import DateSet
-from svarbp_core.inference.joint_set import JointSet
 from svarbp_core.inference.partition import Partitions
+from svarbp_core.svar.changes.date_sets import (
+    PIVOTAL,
+    DateProfile,
+    set_with_rates,
+    small_break_rate,
+)
 from svarbp_core.system.likelihood import Fit
 from svarbp_core.system.search import Part, Search, cuts_of
 
@@ -14,19 +18,18 @@ from svarbp_core.system.search import Part, Search, cuts_of
 def date_set(search: Search, fit: Fit, part: Part, number: int, level: float) -> DateSet:
     """For one break, with the others held at their estimates."""
     cut, design = cuts_of(fit.cuts, part)[number], search.system.design
-    partitions = Partitions(_OneBreak(search.profile(fit.cuts, part, number)), search.shortest, 1)
-    rates = 0.5 / scales(design.z, fit, part, number).clip(1e-6)
-    joint = JointSet(partitions, (cut,), 1.0, DateDistribution(rates[None]))
+    partitions = Partitions(DateProfile(search.profile(fit.cuts, part, number)), search.shortest, 1)
+    joint = set_with_rates(partitions, [cut], [_rates(design.z, fit, part, number)])
     return DateSet.of(joint, design.timeline, level)
 
 
-def scales(z: Floats, fit: Fit, part: Part, number: int) -> Floats:
-    """ω before and after a break: the variance of what an observation loses in log-likelihood by
-    being put in the other regime, over twice its mean. Both are 1 if only coefficients change."""
+def _rates(z: Floats, fit: Fit, part: Part, number: int) -> Floats:
+    """Before and after a break, from the paper's formulas for the moments of d: twice what an
+    observation loses in log-likelihood by being put in the other regime."""
     edges = (0, *cuts_of(fit.cuts, part), len(z))
     cut = edges[number + 1]
     if part == "coefficients":
-        return np.ones(2)
+        return np.full(2, PIVOTAL)
     shift = np.zeros_like(fit.coefficients[0])
     if part == "both":
         shift = fit.coefficients[number + 1] - fit.coefficients[number]
@@ -40,18 +43,6 @@ def scales(z: Floats, fit: Fit, part: Part, number: int) -> Floats:
         squares = ((errors @ change) * errors).sum(axis=1) - np.trace(change)
         drift = (change**2).sum() / 2 + ((means @ weights) * means).sum(axis=1).mean()
         variance = (squares**2).mean() / 4 + ((means @ weights @ root) ** 2).sum(axis=1).mean()
-        found.append(variance / max(drift, 1e-300))
+        drift = max(drift, 1e-290)
+        found.append(small_break_rate(drift, 4 * max(variance, 1e-6 * drift)))
     return np.array(found)
-
-
-class _OneBreak:
-    """A profile over the date of one break, in the form of a segment cost."""
-
-    def __init__(self, profile: Floats) -> None:
-        self._profile, self.length = profile, len(profile) - 1
-
-    def table(self, starts: Integers, stop: int) -> Floats:
-        return np.where(starts == 0, self._profile[: stop + 1, None], 0.0)
-
-    def to_end(self) -> Floats:
-        return np.zeros(self.length + 1)

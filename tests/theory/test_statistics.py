@@ -116,7 +116,7 @@ def test_the_kernel_draws_what_the_var_test_draws():
     errors = designs.draw_shocks(np.random.default_rng(4), 400, 1, "garch")
     fitted, cuts = Clustering.fit(errors), np.arange(60, 341)
     assert fitted.weights[0, 0] > 0
-    paths = [fitted.draw(np.random.default_rng(seed))[:, 0] / fitted.size for seed in range(5)]
+    paths = [fitted.draws(np.random.default_rng(s), 1)[0, 0] / fitted.size for s in range(5)]
     rows = np.column_stack([np.random.default_rng(s).integers(400, size=400) for s in range(5)])
     innovations, drift = fitted.innovations[:, 0].astype("f"), np.zeros((len(cuts), 5), "f")
     found = simulated_maxima(innovations, rows.astype("i"), fitted.weights[0], 4.0, cuts, 9, drift)

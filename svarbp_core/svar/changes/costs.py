@@ -8,7 +8,7 @@ import numpy as np
 from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.inference.costs import QuasiLikelihood, ResidualSumOfSquares
 from svarbp_core.inference.timeline import segments
-from svarbp_core.svar.changes.date_sets import Likelihood, excess_losses
+from svarbp_core.svar.changes.date_sets import DateProfile, Likelihood, excess_losses
 from svarbp_core.svar.changes.equations import TAILS, Equations, residuals_on, whitening
 from svarbp_core.svar.changes.questions import Question, Shift
 from svarbp_core.svar.changes.scores import damped_errors, scores_of, size_scores
@@ -52,7 +52,7 @@ class Regressions(_Additive):
         return ((self._y - self._x @ estimates) ** 2).sum(axis=1)
 
 
-class OneStep:
+class OneStep(DateProfile):
     """One step in an intercept, with the slopes estimated again at each date.
 
     That is no sum over regimes, so the first regime carries all that a cut `gains`. Near the best
@@ -62,14 +62,9 @@ class OneStep:
     parameters = 1
 
     def __init__(self, gains: Floats, local: Likelihood) -> None:
-        self.length, self.losses, self._gains = local.length, local.losses, gains.copy()
+        self.losses, self._gains = local.losses, gains.copy()
         self._gains[[0, -1]] = 0
-
-    def table(self, starts: Integers, stop: int) -> Floats:
-        return -self._gains[: stop + 1, None] * (starts == 0)
-
-    def to_end(self) -> Floats:
-        return np.zeros(self.length + 1)
+        super().__init__(-self._gains)
 
     def gain(self, cuts: Sequence[int]) -> float:
         return float(self._gains[cuts[0]])

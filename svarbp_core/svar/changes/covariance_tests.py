@@ -6,7 +6,7 @@ clustering they come from a GARCH model, and each statistic is divided by its lo
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import pairwise
 
 import numpy as np
@@ -15,9 +15,10 @@ from svarbp_core.arrays import Floats, Integers
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.svar.changes.family import BATCH, Family, Level, simulate
 from svarbp_core.svar.changes.kernel import score_gains, shift_dependence
-from svarbp_core.svar.changes.null_clustering import clustered_errors
+from svarbp_core.svar.changes.null_clustering import within_regimes
 from svarbp_core.svar.changes.questions import SHAPES, Kind, Question, Scan, Shape, candidates
 from svarbp_core.svar.changes.scores import covariance_scores, scores_of, size_scores
+from svarbp_core.svar.identification.clustered_errors import ClusteredErrors
 from svarbp_core.svar.reduced.clustering import LAGS
 
 _DRAWS, _CLUSTERED_DRAWS = 1024, 416
@@ -85,7 +86,8 @@ class CovarianceTests:
         persistent: bool = False,
     ) -> Family:
         """The null of volatility that comes and goes."""
-        draw = clustered_errors(errors, self.shortest, persistent)
+        fit = partial(within_regimes, shortest=self.shortest, persistent=persistent)
+        draw = ClusteredErrors.of(errors, fit).draws
         order = np.arange(self.length)[None]
 
         def batch(number: int) -> Floats:

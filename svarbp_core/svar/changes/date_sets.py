@@ -13,14 +13,14 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import logsumexp
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Floats, Integers
 from svarbp_core.inference.costs import SegmentCost
 from svarbp_core.inference.date_distribution import DateDistribution
 from svarbp_core.inference.joint_set import JointSet
 from svarbp_core.inference.partition import Partitions
 from svarbp_core.inference.timeline import segments
 
-_PIVOTAL = 0.5  # the rate under a true likelihood; an estimate never makes the sets narrower
+PIVOTAL = 0.5  # the rate under a true likelihood; an estimate never makes the sets narrower
 DATE_PARAMETERS = 3  # an estimated date fits as much as these do (Hall, Osborn and Sakkas 2017)
 
 
@@ -32,6 +32,31 @@ class Likelihood(SegmentCost, Protocol):
 
     def gain(self, cuts: Sequence[int]) -> float:
         """What these cuts take off the cost."""
+
+
+class DateProfile:
+    """The cost of one break at each cut from 0 to T, in the form of a segment cost."""
+
+    def __init__(self, profile: Floats) -> None:
+        self._profile, self.length = profile, len(profile) - 1
+
+    def table(self, starts: Integers, stop: int) -> Floats:
+        return np.where(starts == 0, self._profile[: stop + 1, None], 0.0)
+
+    def to_end(self) -> Floats:
+        return np.zeros(self.length + 1)
+
+
+def set_with_rates(
+    partitions: Partitions, cuts: Sequence[int], rates: Sequence[Floats]
+) -> JointSet:
+    """The set around the best `cuts`, given the rates before and after each of them."""
+    return JointSet(partitions, tuple(cuts), 1.0, DateDistribution(np.array(rates)))
+
+
+def small_break_rate(mean: float, variance: float) -> float:
+    """The rate on one side of a small break, from the moments of d: Eo and Morley's 1 / 2ω."""
+    return 2 * mean / variance
 
 
 def likelihood_set(
@@ -49,14 +74,14 @@ def likelihood_set(
         own = np.array([fall_rate(side) for side in sides])
         gain = partitions.cost_at(cuts[:i] + cuts[i + 1 :]) - partitions.cost_at(cuts)
         rates.append(widened(own, gain, cost.parameters, coverage, margin))
-    return JointSet(partitions, cuts, 1.0, DateDistribution(np.array(rates)))
+    return set_with_rates(partitions, cuts, rates)
 
 
 def widened(
     rates: Floats, gain: float, parameters: int, coverage: float, margin: float = np.inf
 ) -> Floats:
     """The rates on the two sides of a break, lowered for the size of the change being estimated."""
-    gain *= rates.min() / _PIVOTAL
+    gain *= rates.min() / PIVOTAL
     critical = _critical_value(gain, parameters + DATE_PARAMETERS, coverage)
     if margin < critical:
         critical = max(critical, _critical_value(gain, parameters, 1 - (1 - coverage) / 10))
@@ -77,10 +102,11 @@ def fall_rate(excess: Floats) -> float:
     def log_moment(rate: float) -> float:
         return float(logsumexp(-rate * excess) - np.log(len(excess)))
 
-    if 2 * mean >= _PIVOTAL * excess.var() or log_moment(_PIVOTAL) <= 0:
-        return _PIVOTAL
+    if 2 * mean >= PIVOTAL * excess.var() or log_moment(PIVOTAL) <= 0:
+        return PIVOTAL
     start = min(mean / np.mean(excess**2), 1 / max(-lowest, 1e-9)) / 2
-    return float(max(2 * mean / excess.var(), brentq(log_moment, start, _PIVOTAL, xtol=1e-9)))
+    exact = brentq(log_moment, start, PIVOTAL, xtol=1e-9)
+    return float(max(small_break_rate(mean, excess.var()), exact))
 
 
 def excess_losses(cost: Likelihood, cuts: Sequence[int]) -> Iterator[tuple[Floats, Floats]]:

@@ -7,8 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from svarbp_core.arrays import Floats
-from svarbp_core.errors import FitError
-from svarbp_core.inference.resampling import bootstrap_p_value
+from svarbp_core.inference.resampling import (
+    NullScale,
+    bootstrap_p_value,
+    bootstrap_threshold,
+    draw_until,
+)
 from svarbp_core.svar.changes.questions import Evidence, Kind, Question, Scan, Shape
 
 BATCH = 32  # draws that are computed together
@@ -43,11 +47,7 @@ class Level:
 
 @dataclass(frozen=True)
 class Family:
-    """`draws` [draw, test] are the statistics under the null, in the order of `tests`.
-
-    Their roots are put on one scale by their mean and standard deviation. Unlike p-values, that
-    scale does not end where the draws do.
-    """
+    """`draws` [draw, test] are the statistics under the null, in the order of `tests`."""
 
     tests: Sequence[tuple[Question, Shape]]
     draws: Floats
@@ -55,14 +55,12 @@ class Family:
     favoured: Kind | None = None  # the kind of test that is to have most of the level
 
     @cached_property
-    def _scale(self) -> tuple[Floats, Floats]:
-        roots = np.sqrt(self.draws)
-        sizes = roots.std(axis=0) + 1e-12
+    def _scale(self) -> NullScale:
         behind = [(s != "break") + (self.favoured not in (None, q.kind)) for q, s in self.tests]
-        return roots.mean(axis=0) + _HANDICAP * sizes * behind, sizes
+        return NullScale.of(self.draws, _HANDICAP * np.array(behind))
 
     def strengths(self, statistics: Floats) -> Floats:
-        return (np.sqrt(statistics) - self._scale[0]) / self._scale[1]
+        return self._scale.strengths(statistics)
 
     @cached_property
     def largest(self) -> Floats:
@@ -70,17 +68,14 @@ class Family:
 
     def largest_as(self, place: int) -> Floats:
         """Each draw's strongest test, in the order drawn, as a statistic of the test at `place`."""
-        centre, size = (each[place] for each in self._scale)
-        return (centre + size * self.strengths(self.draws).max(axis=1)).clip(0) ** 2
+        return self._scale[place].statistics(self.strengths(self.draws).max(axis=1))
 
     def judge(self, scan: Scan, statistic: float | None = None) -> Evidence:
         """`statistic` replaces the scan's own, if the draws are of another one."""
-        place = self.tests.index((scan.question, scan.shape))
-        centre, size = (each[place] for each in self._scale)
+        scale = self._scale[self.tests.index((scan.question, scan.shape))]
         statistic = scan.statistic if statistic is None else statistic
-        strength = float((np.sqrt(statistic) - centre) / size)
-        threshold = self.largest[-max(int(self.level.each * (len(self.largest) + 1) + 1e-9), 1)]
-        critical = float(centre + threshold * size) ** 2
+        strength = float(scale.strengths(statistic))
+        critical = float(scale.statistics(bootstrap_threshold(self.largest, self.level.each)))
         p_value = self.level.overall(bootstrap_p_value(strength, self.largest))
         return Evidence(scan, strength, p_value, critical, statistic - critical)
 
@@ -96,19 +91,17 @@ def simulate(
     """`batch(number)` gives the statistics of BATCH draws, with NaN in those that failed.
 
     Given the `observed` statistics, drawing stops once even their smallest p-value is clearly
-    large (Besag and Clifford 1991).
+    large.
     """
-    found = np.empty((0, len(tests)))
-    for number in range(-(-draws // BATCH)):
-        values = batch(number)
-        found = np.vstack([found, values[np.isfinite(values).all(axis=1)]])
-        if len(found) < 0.75 * BATCH * number:
-            raise FitError("the fitted VAR is explosive, so it cannot be simulated")
-        if observed is not None and not level.count and len(found) >= BATCH:
-            family = Family(tests, found, level, favoured)
-            if _settled(family, float(family.strengths(observed).max())):
-                return family
-    return Family(tests, found[:draws], level, favoured)
+
+    def settled(found: Floats) -> bool:
+        if observed is None or level.count or len(found) < BATCH:
+            return False
+        family = Family(tests, found, level, favoured)
+        return _settled(family, float(family.strengths(observed).max()))
+
+    found = draw_until(batch, -(-draws // BATCH), settled)
+    return Family(tests, found if settled(found) else found[:draws], level, favoured)
 
 
 def _settled(family: Family, strongest: float) -> bool:

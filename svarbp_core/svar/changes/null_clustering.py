@@ -1,32 +1,18 @@
 """Errors whose volatility comes and goes, but never changes for good."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.costs import QuasiLikelihood
 from svarbp_core.inference.partition import Partitions
 from svarbp_core.inference.timeline import segments
-from svarbp_core.svar.identification.components import (
-    components_and_loadings,
-    independent_components,
-)
+from svarbp_core.svar.identification.components import independent_components
 from svarbp_core.svar.reduced.clustering import PERSISTENT, TRANSIENT, Clustering
 
 _MOST_BREAKS = 4
 
 
-def clustered_errors(
-    errors: Floats, shortest: int, persistent: bool
-) -> Callable[[np.random.Generator, int], Floats]:
-    """Draws [sample, series, row] in which each independent component has a GARCH of its own."""
-    components, loadings = components_and_loadings(errors - errors.mean(axis=0))
-    volatility = _within_regimes(components, shortest, persistent)
-    return lambda random, count: loadings.T @ volatility.draws(random, count)
-
-
-def _within_regimes(shocks: Floats, shortest: int, persistent: bool) -> Clustering:
+def within_regimes(shocks: Floats, shortest: int, persistent: bool = False) -> Clustering:
     """Clustering on top of as many changes of covariance as a criterion wants, if any.
 
     Fitted across a true break, clustering would be so strong that the draws imitate the break. A

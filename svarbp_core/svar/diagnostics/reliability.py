@@ -16,10 +16,11 @@ from svarbp_core.export.chart import plotted
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.result import Note, Result, tests_frame, titled
 from svarbp_core.svar.breaks.search import calibrated_breaks, date_set_of
-from svarbp_core.svar.changes.null_clustering import clustered_errors
+from svarbp_core.svar.changes.null_clustering import within_regimes
 from svarbp_core.svar.changes.result import changes_of
 from svarbp_core.svar.diagnostics.charts import reliability_rates
 from svarbp_core.svar.given_change import GivenChange
+from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
 from svarbp_core.svar.identification.matching import match_columns
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
@@ -161,8 +162,7 @@ def _calm(model: Model, random: np.random.Generator) -> Design:
     stable = Bootstrap.of(model.design)
     if _separately(model) or not model.specification.clustering:
         return stable.draw(random)
-    errors = clustered_errors(stable.residuals, model.shortest, persistent=False)(random, 1)
-    return stable.path(errors[0].T.copy())
+    return ClusteredDraws.of(stable, partial(within_regimes, shortest=model.shortest))(random)
 
 
 def _drawn(truth: RegimeFits, random: np.random.Generator, shared: bool) -> Design:

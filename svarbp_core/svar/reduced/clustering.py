@@ -48,13 +48,8 @@ class Clustering:
         centred -= centred.mean(axis=0)
         return cls(np.array(weights), centred / np.abs(centred).mean(axis=0), size, deviance)
 
-    def draw(self, random: np.random.Generator) -> Floats:
-        length = len(self.innovations)
-        rows = random.integers(length, size=length)
-        return _apply(self.innovations[rows], self.weights) * self.size
-
     def draws(self, random: np.random.Generator, count: int) -> Floats:
-        """Several at once, as [sample, series, row]."""
+        """[sample, series, row]"""
         length, n = self.innovations.shape
         rows = random.integers(length, size=(length, count))
         innovations = self.innovations.take(rows, axis=0).reshape(length, -1)

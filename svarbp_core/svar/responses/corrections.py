@@ -1,21 +1,18 @@
 """What bands must be corrected for beyond what refits show: biased slopes, and clustering."""
 
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 from svarbp_core.inference.sampling_error import SamplingError
-from svarbp_core.svar.identification.components import components_and_loadings
 from svarbp_core.svar.identification.estimate import ReducedForm
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
 from svarbp_core.svar.reduced.bias import shared_without_bias, without_bias
-from svarbp_core.svar.reduced.bootstrap import Bootstrap
-from svarbp_core.svar.reduced.clustering import Clustering, size_dependence
-from svarbp_core.svar.reduced.design import Design
+from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.ols import lag_sum
 
 # Squares cluster more than absolute values, but are too wild to measure it on. Under a usual GARCH
@@ -63,26 +60,6 @@ def unbiased_draws(draws: Floats, bias: Floats, lags: int) -> Floats:
         shares[left] = share * stable
         left[left] = ~stable
     return np.where(shares[..., None, None] > 0, draws - shares[..., None, None] * bias, draws)
-
-
-@dataclass(frozen=True)
-class ClusteredDraws:
-    """The residual bootstrap with each regime's own clustering put back."""
-
-    bootstrap: Bootstrap
-    regimes: tuple[tuple[Clustering, Floats], ...]  # of the independent components; their loadings
-
-    @classmethod
-    def of(cls, bootstrap: Bootstrap) -> "ClusteredDraws":
-        regimes = []
-        for rows in bootstrap.regimes:
-            components, loadings = components_and_loadings(bootstrap.residuals[rows])
-            regimes.append((Clustering.fit(components), loadings))
-        return cls(bootstrap, tuple(regimes))
-
-    def __call__(self, random: np.random.Generator) -> Design:
-        parts = [volatility.draw(random) @ loadings for volatility, loadings in self.regimes]
-        return self.bootstrap.path(np.concatenate(parts))
 
 
 def with_clustering(sampling_error: SamplingError, fits: RegimeFits) -> SamplingError:

@@ -14,16 +14,13 @@ from svarbp_core.inference.partition import Partitions
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.inference.timeline import segments
+from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
 from svarbp_core.svar.reduced.bootstrap import Bootstrap, Draws
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.sharing import stretches
-from svarbp_core.svar.responses.corrections import (
-    ClusteredDraws,
-    unbiased_draws,
-    unbiased_parameters,
-)
+from svarbp_core.svar.responses.corrections import unbiased_draws, unbiased_parameters
 from svarbp_core.svar.responses.dummies import FewPeriods
 
 _MOST_FAILURES = 0.25

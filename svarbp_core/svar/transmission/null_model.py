@@ -7,10 +7,9 @@ import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
-from svarbp_core.inference.resampling import Stream, generator
-from svarbp_core.svar.identification.components import (
-    components_and_loadings,
-)
+from svarbp_core.inference.resampling import Stream, draw_until, generator
+from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
+from svarbp_core.svar.identification.components import components_and_loadings
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.clustering import Clustering
 from svarbp_core.svar.reduced.design import Design
@@ -25,12 +24,12 @@ def null_model(design: Design, clustering: bool, shocks: Floats | None = None) -
     `shocks`, of unit variance, replace the residuals' own independent components.
     """
     bootstrap = Bootstrap.of(design)
-    components, loadings = components_and_loadings(bootstrap.residuals)
-    source = components if shocks is None else shocks
     if clustering:
-        volatility = Clustering.fit(source)
-        return lambda random: bootstrap.path(volatility.draw(random) @ loadings)
-    return replace(bootstrap, residuals=source @ loadings).draw
+        return ClusteredDraws.of(
+            bootstrap, lambda own: Clustering.fit(own if shocks is None else shocks)
+        )
+    components, loadings = components_and_loadings(bootstrap.residuals)
+    return replace(bootstrap, residuals=(components if shocks is None else shocks) @ loadings).draw
 
 
 def sequential_p_values(
@@ -39,18 +38,18 @@ def sequential_p_values(
     draws: int,
     key: tuple[int, Stream, *tuple[int, ...]],
 ) -> Floats:
-    """Exact p-values that stop drawing once they are clearly large (Besag and Clifford 1991).
+    """Exact p-values that stop drawing once they are clearly large.
 
     `simulate` gives NaN for a draw that cannot be fitted; `key` starts with the seed.
     """
-    used, beyond = np.zeros(len(observed)), np.zeros(len(observed))
-    for number in range(draws):
-        values = simulate(generator(*key, number))
-        counting = (beyond < _ENOUGH) & ~np.isnan(values)
-        used += counting
-        beyond += counting & (values >= observed)
-        if beyond.min() == _ENOUGH:
-            return beyond / used
-    if used.max() < 0.9 * draws:
+
+    def settled(found: Floats) -> bool:
+        return bool((found >= observed).sum(axis=0).min() >= _ENOUGH)
+
+    found = draw_until(lambda number: simulate(generator(*key, number))[None], draws, settled)
+    beyond = (found >= observed).sum(axis=0)
+    if settled(found):
+        return beyond / len(found)
+    if len(found) < 0.9 * draws:
         raise FitError("the VAR fitted there is explosive, so it cannot be simulated")
-    return np.where(beyond == _ENOUGH, beyond / used, (beyond + 1) / (used + 1))
+    return (beyond + 1) / (len(found) + 1)

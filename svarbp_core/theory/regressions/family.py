@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from svarbp_core.arrays import Floats
-from svarbp_core.inference.resampling import bootstrap_p_value
+from svarbp_core.inference.resampling import NullScale, bootstrap_p_value, bootstrap_threshold
 from svarbp_core.theory.regressions.stability import Stability
 
 
@@ -20,14 +20,10 @@ class Family:
 
 
 def step_down(tests: Sequence[Stability], level: float, pooled: Sequence[int] = ()) -> Family:
-    """`pooled` names regressions whose evidence is also added up, as one more member.
-
-    The roots of all statistics are first put on one scale, by their mean and spread under the
-    null. Unlike p-values, that scale does not end where the draws do.
-    """
-    roots = np.sqrt([np.column_stack([test.statistics, test.draws]) for test in tests])
-    centre, spread = roots[..., 1:].mean(axis=2), roots[..., 1:].std(axis=2)
-    standard = (roots - centre[..., None]) / spread[..., None]
+    """`pooled` names regressions whose evidence is also added up, as one more member."""
+    values = np.stack([np.vstack([test.statistics, test.draws.T]) for test in tests], axis=1)
+    scale = NullScale.of(values[1:])
+    standard = np.moveaxis(scale.strengths(values), 0, -1)
     members = standard.max(axis=1)  # [member, the sample and then each draw]
     if len(pooled):
         total = standard[list(pooled)].sum(axis=(0, 1))
@@ -35,12 +31,11 @@ def step_down(tests: Sequence[Stability], level: float, pooled: Sequence[int] = 
     order = np.argsort(-members[:, 0], kind="stable")
     remaining = np.maximum.accumulate(members[order[::-1], 1:], axis=0)[::-1]
     steps = np.maximum.accumulate(list(map(bootstrap_p_value, members[order, 0], remaining)))
-    last = np.sort(remaining[min(int(np.sum(steps <= level)), len(order) - 1)])
-    threshold = last[-int(level * (len(last) + 1) + 1e-9)]
+    last = remaining[min(int(np.sum(steps <= level)), len(order) - 1)]
     return Family(
         p_values=np.array([bootstrap_p_value(member[0], member[1:]) for member in members]),
         adjusted=steps[np.argsort(order)],
-        critical=(centre + threshold * spread) ** 2,
+        critical=scale.statistics(bootstrap_threshold(last, level)),
     )
 
 

@@ -16,9 +16,10 @@ from svarbp_core.svar.changes.equations import TAILS, Equations
 from svarbp_core.svar.changes.family import BATCH, Level
 from svarbp_core.svar.changes.family import simulate as simulate_family
 from svarbp_core.svar.changes.kernel import score_gains, shift_dependence
-from svarbp_core.svar.changes.null_clustering import clustered_errors
+from svarbp_core.svar.changes.null_clustering import within_regimes
 from svarbp_core.svar.changes.questions import SHAPES, Question, Scan, Shift, candidates
 from svarbp_core.svar.changes.scores import covariance_scores, size_scores
+from svarbp_core.svar.identification.clustered_errors import ClusteredErrors
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.design import build_design
 from svarbp_core.svar.reduced.ols import least_squares, whiten
@@ -122,7 +123,8 @@ def test_dependence_is_that_of_a_moving_average_and_ignores_the_shift():
 def test_draws_under_no_break_keep_true_clustering_and_do_not_imitate_breaks():
     def in_draws(data):
         design = build_design(data, 2)
-        draw = clustered_errors(least_squares(design.y, design.z).residuals, 60, False)
+        errors = least_squares(design.y, design.z).residuals
+        draw = ClusteredErrors.of(errors, lambda shocks: within_regimes(shocks, 60)).draws
         samples = draw(np.random.default_rng(0), 10)
         return np.mean([size_dependence([whiten(each.T)])[0] for each in samples])
 

@@ -6,12 +6,13 @@ from statsmodels.stats.multivariate import test_mvmean_2indep as hotelling
 from benchmarks.bands import synthetic
 from benchmarks.designs import design_d
 from svarbp_core import fit_regimes
+from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.design import build_design
 from svarbp_core.svar.reduced.ols import white_residuals
 from svarbp_core.svar.reduced.score_kernel import student_scores
-from svarbp_core.svar.responses.corrections import ClusteredDraws, unbiased_draws
+from svarbp_core.svar.responses.corrections import unbiased_draws
 from svarbp_core.svar.responses.reduced_form import covariance_p_value, slopes_test
 
 
