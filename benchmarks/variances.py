@@ -10,8 +10,9 @@ import numpy as np
 from benchmarks.common import print_table, share
 from benchmarks.designs import base_regime, design_d
 from svarbp_core.execution import IN_PROCESS
+from svarbp_core.svar.estimators.separate import Separate
 from svarbp_core.svar.identification.matching import match_columns
-from svarbp_core.svar.identification.regime_fits import Estimator, RegimeFits
+from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.reduced.design import build_design
 from svarbp_core.svar.responses.sampling import asymptotic_error, jackknife_error
@@ -34,7 +35,7 @@ def covered(seed, scheme, jackknife=False):
     estimate, truth = scheme.estimate(design.y, design.z), true_impact(scheme.name)
     if scheme.statistical:
         estimate = estimate.relabelled(match_columns(estimate.impact, truth))
-    fits = RegimeFits(design, Estimator(scheme), (), (estimate,))
+    fits = RegimeFits(design, Separate(scheme), (), (estimate,))
     error = jackknife_error(fits, IN_PROCESS) if jackknife else asymptotic_error(fits)
     width = error.half_width(0.9)[0, :, design.k :]
     return (np.abs(estimate.impact - truth) <= width)[width > 1e-9].mean()

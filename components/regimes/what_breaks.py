@@ -16,7 +16,9 @@ from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, entry, row
 from ..widgets.messages import problem, remark
 
-Cell = tuple[str, str, str]  # date, part, series; the correlations have no series
+Cell = tuple[str, str, str]  # date, part, series
+_JOINT = ("impact", "correlation")  # these have no series
+_ALL = ("dynamics", "volatility", "correlation")
 _RESET = {"settings": {"changes": None, "breaks": None}}
 
 
@@ -28,11 +30,11 @@ def _in_force(context: Context, variables: Sequence[str]) -> list[Cell]:
     if not changes:
         changes, dates = (found_changes(search), search["breaks"]) if search else ([], [])
     unsaid = [date for date in dates if all(change["date"] != date for change in changes)]
-    changes = changes + [{"date": d, "part": p, "series": ()} for d in unsaid for p in PARTS[1:]]
+    changes = changes + [{"date": d, "part": p, "series": ()} for d in unsaid for p in _ALL]
     cells = [
         (change["date"], change["part"], name)
         for change in changes
-        for name in ([""] if change["part"] == "correlation" else change["series"] or variables)
+        for name in ([""] if change["part"] in _JOINT else change["series"] or variables)
     ]
     return list(dict.fromkeys(cells))
 
@@ -56,7 +58,7 @@ def _line(date: str, cells: list[Cell], variables: Sequence[str]) -> Any:
         pressed = {"aria-pressed": str(cell in cells).lower()}
         return button(cell[2] or "all", _patch(after), "segment", hint, **pressed)
 
-    groups = [[(date, p, v) for v in ([""] if p == "correlation" else variables)] for p in PARTS]
+    groups = [[(date, p, v) for v in ([""] if p in _JOINT else variables)] for p in PARTS]
     remove = button("×", _patch([c for c in cells if c[0] != date]), "icon", f"Remove {date}")
     toggles = [html.Td(html.Span(list(map(toggle, own)), className="segments")) for own in groups]
     return html.Tr([html.Th(date), *toggles, html.Td(remove)])
@@ -88,7 +90,7 @@ def _editor(context: Context) -> Iterator[Exhibit]:
         remark(
             "Dark cells break, and the regimes share the rest. The mean is an equation's "
             "intercept, its dynamics are all its coefficients, and volatility is the size of its "
-            "error."
+            "shock. A change of impact frees how all shocks move the series within the period."
         ),
     ]
     yield html.Details(parts, className="fold", open=typed, key=str(_records(cells)))

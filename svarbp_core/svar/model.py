@@ -14,11 +14,14 @@ from svarbp_core.inference.size_limit import require_lag_search
 from svarbp_core.inference.timeline import segments
 from svarbp_core.series.calendar.periods import frequency_of
 from svarbp_core.series.prepare.sample import Data
+from svarbp_core.svar.estimators.cointegrated import CommonVecm, SeparateVecm
+from svarbp_core.svar.estimators.common import CommonSlopes
+from svarbp_core.svar.estimators.separate import Separate
 from svarbp_core.svar.further import further_series, model_series
+from svarbp_core.svar.identification.estimator import Estimator
 from svarbp_core.svar.identification.joint import JointScheme
 from svarbp_core.svar.identification.matching import Relabelling
 from svarbp_core.svar.identification.options import positions
-from svarbp_core.svar.identification.regime_fits import Estimator
 from svarbp_core.svar.identification.scheme import Scheme, with_a_group_to_spare
 from svarbp_core.svar.identification.schemes.cholesky import Cholesky
 from svarbp_core.svar.identification.table import SCHEMES
@@ -221,12 +224,13 @@ class Model:
         self.scheme.check()
         self.responses()
 
-    def estimator(self) -> Estimator:
+    def estimator(self, slopes: str | None = None) -> Estimator:
+        """For regimes between common dates, with these `slopes` or those of the settings."""
         self.check_scheme()
         settings, rank = self.specification, self.specification.rank
-        common = (settings.slopes or self.scheme.usual_slopes) == "common"
+        common = (slopes or settings.slopes or self.scheme.usual_slopes) == "common"
         if rank is None or rank == self.design.n:
-            return Estimator(self.scheme, common)
+            return (CommonSlopes if common else Separate)(self.scheme)
         if rank > self.design.n:
             raise InputError(f"With {self.design.n} series the rank is at most {self.design.n}.")
         if self.scheme.needs_stability:
@@ -235,7 +239,8 @@ class Model:
                 "Enter growth rates and cointegrating relations as series, or choose another "
                 "scheme."
             )
-        return Estimator(self.scheme, common, (self.johansen(), rank))
+        vecm = CommonVecm if common else SeparateVecm
+        return vecm(self.scheme, johansen=self.johansen(), rank=rank)
 
     def profile_model(self) -> "Model":
         """For the Wald profile, which fits each side of a date on its own, with its variance."""

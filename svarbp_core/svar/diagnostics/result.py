@@ -25,7 +25,8 @@ from svarbp_core.inference.result import (
 )
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.diagnostics.charts import lag_criteria_chart, quantile_plots
-from svarbp_core.svar.identification.regime_fits import Estimator, fit_each_regime
+from svarbp_core.svar.estimators.separate import Separate
+from svarbp_core.svar.identification.regime_fits import fit_each_regime
 from svarbp_core.svar.identification.scheme import Scheme
 from svarbp_core.svar.identification.schemes.gmm import Kurtosis, MomentScheme, Reflection, Skewness
 from svarbp_core.svar.identification.shape import Shape
@@ -153,7 +154,7 @@ def _check(model: Model, cuts: tuple[int, ...], scheme: MomentScheme) -> MomentS
     if min(rows.stop - rows.start for rows in segments(cuts, design.length)) < needed:
         return MomentSetCheck(scheme.name, f"It needs {needed} observations in every regime.")
     try:
-        fits = fit_each_regime(design, Estimator(scheme), cuts, model.specification.ordering)
+        fits = fit_each_regime(design, Separate(scheme), cuts, model.specification.ordering)
     except FitError as error:
         return MomentSetCheck(scheme.name, str(error))
     labels = model.shock_labels()[0]

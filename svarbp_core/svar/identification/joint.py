@@ -4,10 +4,14 @@ from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.svar.identification.structure import Likelihood
 from svarbp_core.svar.identification.two_step import Triangular
+from svarbp_core.svar.reduced.common_slopes import second_moments
+from svarbp_core.svar.reduced.design import Design
 from svarbp_core.text import p_phrase
 
 
@@ -38,6 +42,19 @@ class JointScheme(Triangular):
         """The fit to other data that continues this one."""
         likelihood = Likelihood(fit.likelihood.structure, moments, lengths)
         return JointFit(likelihood, *likelihood.maximum(fit.point))
+
+    def on_slopes(
+        self,
+        design: Design,
+        regimes: Sequence[slice],
+        slopes: Sequence[Floats],
+        near: JointFit | None,
+    ) -> JointFit:
+        """The fit to the errors that each regime's slopes leave."""
+        errors = [design.y[r] - design.z[r] @ a.T for r, a in zip(regimes, slopes, strict=True)]
+        lengths = np.array([float(len(own)) for own in errors])
+        moments = second_moments(np.concatenate(errors), regimes)
+        return self.near(near, moments, lengths) if near else self.search(moments, lengths)
 
     def tests(self, fit: JointFit, shocks: Sequence[Floats], names: Sequence[str]) -> list[Outcome]:
         outcome = fit.likelihood.overidentification(fit.point)

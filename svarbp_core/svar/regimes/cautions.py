@@ -15,7 +15,6 @@ from svarbp_core.svar.regimes.comparison import Comparison
 from svarbp_core.svar.regimes.data_cautions import degenerate_series
 from svarbp_core.svar.regimes.regime import Regime
 from svarbp_core.svar.regimes.structure import JointStructure
-from svarbp_core.svar.responses.sampling import strata
 from svarbp_core.text import listed, p_phrase
 
 BETTER_ORDER = 'The ordering "own" would match more of them to a series.'
@@ -32,14 +31,14 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
         yield from (Note("responses", text) for text in causes)
         if rows in told:
             pass
-        elif root > 1 + 1e-6 or (root >= 1 and not fits.estimator.cointegration):
+        elif root > 1 + 1e-6 or (root >= 1 and not fits.estimator.cointegrated):
             remedy = " Difference trending series, or lengthen the regime." * (not causes)
             text = (
                 f"The regime from {span} is unstable (largest root {root:.3f}): its responses do "
                 f"not die out and its bands are unreliable.{remedy}"
             )
             yield Note("responses", text)
-        elif (1 - root) * length < 10 and not fits.estimator.cointegration:
+        elif (1 - root) * length < 10 and not fits.estimator.cointegrated:
             persistent.append(f"{span} (largest root {root:.2f})")
         if rows not in told and length < 2 * size:
             short.append(f"{span} ({length} periods)")
@@ -64,10 +63,10 @@ def fit_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
 
 def _with_its_slopes(fits: RegimeFits, regime: int) -> tuple[slice, int]:
     """The rows with a regime's lag coefficients, and the fewest that an equation's rest on."""
-    rows, sharing = fits.regimes[regime], fits.estimator.sharing
-    if sharing is None:
+    rows = fits.regimes[regime]
+    if not fits.estimator.tied:
         return rows, rows.stop - rows.start
-    values = sharing.dynamics(fits.design.lags).T
+    values = fits.sharing.dynamics(fits.design.lags).T
     parts = [stretches(own, fits.regimes)[own[regime]] for own in values]
     rows = slice(max(part.start for part in parts), min(part.stop for part in parts))
     return rows, min(part.stop - part.start for part in parts)
@@ -97,9 +96,9 @@ def clustering_notes(fits: RegimeFits) -> Iterator[Note]:
         r.shocks if r.estimate.identified else r.residuals / np.sqrt((r.residuals**2).mean(axis=0))
         for r in fits.fitted
     ]
-    if fits.estimator.sharing is not None:
+    if fits.estimator.tied:
         pooled = np.concatenate(shocks)
-        shocks = [pooled[rows] / pooled[rows].std(axis=0) for rows in strata(fits)]
+        shocks = [pooled[rows] / pooled[rows].std(axis=0) for rows in fits.estimator.strata(fits)]
     if (p_value := size_dependence(shocks)[1]) <= 0.05:
         text = (
             f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
@@ -110,7 +109,7 @@ def clustering_notes(fits: RegimeFits) -> Iterator[Note]:
 
 def comparison_notes(fits: RegimeFits, comparisons: Sequence[Comparison]) -> Iterator[Note]:
     """Below ten periods a compared parameter, the test rejects far less often than its level."""
-    if fits.estimator.sharing is not None:
+    if fits.estimator.tied:
         return
     n, lengths = fits.design.n, [rows.stop - rows.start for rows in fits.regimes]
     compared = n * (n + 1) // 2 + n * n * fits.design.lags * (not fits.estimator.common_slopes)

@@ -95,7 +95,7 @@ def compare(
     later: int,
 ) -> Comparison:
     change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
-    if fits.estimator.sharing is not None:
+    if fits.estimator.tied:
         change = _beyond_rounding(change, responses.estimate[earlier])
     (lower, upper), (n, m) = model.band(change), change.estimate.shape[1:]
     p_values, shock_p_values, tests = np.full((n, m), np.nan), np.full(m, np.nan), []
@@ -143,7 +143,7 @@ def _overall(
     settings, free = model.specification, {test.name: test.p_value for test in tests}
     same_slopes = fits.estimator.common_slopes or settings.horizon >= fits.design.lags
     same_slopes &= fits.scheme.pivots is None  # the responses to some shocks imply no such thing
-    if fits.estimator.sharing is not None:  # the model itself says which parameters differ
+    if fits.estimator.tied:  # the model itself says which parameters differ
         return largest
     parts = [(largest, 1)]
     if same_slopes:
@@ -167,10 +167,9 @@ def _parameter_tests(
     design, estimator = fits.design, fits.estimator
     free, column = fits.scheme.free(design.n, design.k), np.arange(design.k + design.n)
     change = parameters.linear(lambda p: p[..., later, :, :] - p[..., earlier, :, :])
-    if estimator.sharing is not None:
-        differ = (fits.layout[later] != fits.layout[earlier]) & (column < design.n * design.lags)[
-            : design.k
-        ]
+    if estimator.tied:
+        layout, lagged = fits.sharing.coefficients, np.arange(design.k) < design.n * design.lags
+        differ = (layout[later] != layout[earlier]) & lagged
         block = change.linear(lambda p: p[..., : design.k][..., differ])
         if 0 < differ.sum() < (block.replicates or 0) - 1:
             yield wald_test(
@@ -180,7 +179,7 @@ def _parameter_tests(
     blocks = {}
     if not fits.joint:
         blocks["impact"] = "The impact matrices are equal", column >= design.k
-    if design.lags and not estimator.common_slopes and not estimator.cointegration:
+    if design.lags and not estimator.common_slopes and not estimator.cointegrated:
         blocks["slopes"] = EQUAL_SLOPES, column < design.n * design.lags
     for name, (null, columns) in blocks.items():
         # Forty jackknife samples say too little about the covariance of so many coefficients.
@@ -197,9 +196,7 @@ def _parameter_tests(
 def _kept_by_residuals(fits: RegimeFits, *pair: int) -> float:
     """The share of the errors' variance that residuals have, and so the draws made from them."""
     lengths = np.array([fits.regimes[r].stop - fits.regimes[r].start for r in pair])
-    if fits.estimator.common_slopes:
-        return 1 - fits.design.k / fits.design.length
-    return float(1 - np.average(fits.design.k / lengths, weights=1 / lengths))
+    return float(np.average(fits.estimator.kept(fits)[list(pair)], weights=1 / lengths))
 
 
 def _swaps(model: Model, fits: RegimeFits, regime: int, donor: int) -> dict[str, Floats]:

@@ -75,16 +75,14 @@ def _rounding_steps(values: Floats) -> Floats:
 def scale_notes(fits: RegimeFits) -> Iterator[Note]:
     """Where B B' is far from the covariance of the residuals, under either usual divisor."""
     design, facts = fits.design, {}
-    for regime, own, covariance in zip(
-        fits.fitted, fits.identified_on, fits.error_covariances, strict=True
-    ):
+    parts = fits.fitted, fits.identified_on, fits.error_covariances, fits.estimator.kept(fits)
+    for regime, own, covariance, kept in zip(*parts, strict=True):
         # A scheme may scale its shocks over the periods that its further series cover.
         in_part = own.design.further is not None and np.isnan(own.design.further).any()
         if in_part or not regime.estimate.identified:
             continue
         implied = regime.estimate.impact @ regime.estimate.impact.T
-        own_slopes = fits.estimator.sharing is None and not fits.estimator.common_slopes
-        smaller = np.sqrt(1 - design.k / (own.design.length if own_slopes else design.length))
+        smaller = np.sqrt(kept)
         theirs, ours = np.sqrt(np.diag(covariance)), np.sqrt(np.diag(implied))
         off = np.maximum(ours / theirs, smaller * theirs / ours)
         units = np.outer(theirs, theirs)
@@ -99,7 +97,7 @@ def scale_notes(fits: RegimeFits) -> Iterator[Note]:
             facts[regime.span] = f"correlations from {regime.span} unlike those of the residuals"
     if facts:
         shown = [*facts.values()][:3] + [f"the like in {len(facts) - 3} more"] * (len(facts) > 3)
-        tied = fits.joint or any(fits.estimator.borrowing)
+        tied = fits.joint or any(map(fits.estimator.borrows, range(len(fits.regimes))))
         cause = (
             "That comes of tying the impacts across regimes; a recursive scheme avoids it"
             if tied

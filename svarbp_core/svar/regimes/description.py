@@ -39,7 +39,7 @@ def described(model: Model, fitted: Fitted) -> Iterator[str]:
     yield f"The shocks are identified {fits.scheme.method()}."
     if fits.scheme.signs is not None:
         yield "They are labelled by the signs of their impacts."
-    if any(fits.estimator.borrowing):
+    if any(map(fits.estimator.borrows, range(len(fits.regimes)))):
         needed = fits.scheme.residuals_needed(fits.design.n)
         yield (
             f"Regimes whose error covariance rests on fewer than {needed} observations take the "
@@ -59,25 +59,13 @@ def described(model: Model, fitted: Fitted) -> Iterator[str]:
 
 
 def _reduced_form(model: Model, fitted: Fitted) -> Iterator[str]:
-    fits, estimator, design = fitted.fits, fitted.fits.estimator, fitted.fits.design
+    fits = fitted.fits
     if fitted.changes:
         changes = "; ".join(change.in_words() for change in fitted.changes)
-        yield (
-            f"The regimes share all parameters except {changes}. Each equation's error variances "
-            "come from iterated weighted least squares, corrected for the degrees of freedom, and "
-            "the coefficients from feasible GLS of the whole system."
-        )
-    elif fits.cuts:
-        slopes = "common to all regimes" if estimator.common_slopes else "separate in each regime"
-        lags = ", which takes its lags from its own first periods" * (
-            model.specification.own_lags and not estimator.common_slopes
-        )
-        yield f"The slopes are {slopes}{lags}."
-    if fits.cuts and design.fixed and not estimator.common_slopes:
-        names = listed([design.regressors[column] for column in design.fixed], limit=99)
-        yield f"The coefficients on {names} are the same throughout, and estimated by feasible GLS."
-    if estimator.cointegration:
-        yield f"The model is a VECM of rank {estimator.cointegration[1]}, by Johansen's estimator."
+        yield f"The regimes share all parameters except {changes}."
+    yield from fits.estimator.described(fits)
+    if fits.cuts and model.specification.own_lags and not fits.estimator.common_slopes:
+        yield "Each regime takes its lags from its own first periods."
 
 
 def _source(model: Model, fitted: Fitted) -> str:
@@ -121,7 +109,7 @@ def _corrections(model: Model, fitted: Fitted) -> Iterator[str]:
         yield f"Samples that could not be fitted, {error.failed} in all, are set aside."
     if fits.cuts:
         redated = settings.date_uncertainty and fitted.source == "bootstrap"
-        if redated and fits.estimator.sharing is None:
+        if redated and not fits.estimator.tied:
             yield "Each draw dates the breaks afresh."
         else:
             yield "The bands take the break dates as known."

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 
 from svarbp_core.arrays import Floats
-from svarbp_core.errors import FitError, InputError
+from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.result import Note
@@ -15,8 +15,7 @@ from svarbp_core.svar.identification.estimate import Estimate
 from svarbp_core.svar.identification.regime_fits import RegimeFits, cannot_fit
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.model import Model
-from svarbp_core.svar.reduced.posterior import OwnPosterior, Posterior, SharedPosterior
-from svarbp_core.svar.reduced.sharing import fit_shared
+from svarbp_core.svar.reduced.posterior import Posterior
 from svarbp_core.svar.regimes.plan import Plan
 
 POSTERIOR_NOTE = Note(
@@ -31,11 +30,6 @@ def draw_each_regime(
 ) -> tuple[RegimeFits, PosteriorDraws]:
     """Each regime's estimate is its draw nearest the median."""
     settings, design, estimator, cuts = model.specification, plan.design, plan.estimator, plan.cuts
-    if estimator.cointegration:
-        raise InputError(
-            f"The {scheme.name} scheme draws from the posterior of a VAR in levels, which allows "
-            "for cointegration as it is. Leave the rank unset, or choose another scheme."
-        )
     posteriors = call(executor, "Fitting the regimes", partial(_posteriors, plan))
     task = partial(_draw, scheme, settings.draws or scheme.usual_draws, settings.seed)
     found = executor.map(task, list(enumerate(posteriors)), "Drawing from the identified set")
@@ -45,14 +39,10 @@ def draw_each_regime(
 
 
 def _posteriors(plan: Plan) -> list[Posterior]:
-    design, regimes = plan.design, segments(plan.cuts, plan.design.length)
     try:
-        if plan.estimator.sharing is None:
-            return [OwnPosterior.of(design.rows(rows)) for rows in regimes]
-        fit = fit_shared(design.y, design.z, regimes, plan.estimator.sharing)
+        return plan.estimator.posteriors(plan.design, segments(plan.cuts, plan.design.length))
     except FitError as error:
         raise cannot_fit("The regimes", error) from None
-    return [SharedPosterior.of(design.rows(rows), fit, r) for r, rows in enumerate(regimes)]
 
 
 def _draw(

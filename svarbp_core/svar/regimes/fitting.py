@@ -97,7 +97,7 @@ def _bootstrapped(
     model: Model, fits: RegimeFits, executor: Executor, notes: list[str]
 ) -> SamplingError:
     settings, shortest = model.specification, None
-    if settings.date_uncertainty and fits.estimator.sharing is not None:
+    if settings.date_uncertainty and fits.estimator.tied:
         notes.append("Where regimes share parameters, the bands take the dates as known.")
     elif settings.date_uncertainty and fits.cuts:
         needed = fits.scheme.observations_needed(fits.design.n, fits.design.k)

@@ -9,9 +9,11 @@ import numpy as np
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.timeline import segments
+from svarbp_core.svar.estimators.shared import Shared
 from svarbp_core.svar.given_change import GivenChange, given_changes
+from svarbp_core.svar.identification.estimator import Estimator
 from svarbp_core.svar.identification.options import positions
-from svarbp_core.svar.identification.regime_fits import Estimator, RegimeFits, fit_each_regime
+from svarbp_core.svar.identification.regime_fits import RegimeFits, fit_each_regime
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.identification.shared_impacts import too_short
 from svarbp_core.svar.model import Model
@@ -57,11 +59,9 @@ def plan_regimes(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()
     cuts = sorted({cut for cut, _ in dated} | {timeline.cuts([date])[0] for date in dates})
     if given:
         dated += _unsaid(model.design, set(cuts) - {cut for cut, _ in dated}, estimator)
-        plan = _shared(model, estimator, cuts, dated)
-        sharing = plan.estimator.sharing
-        if sharing is not None and not _nothing_shared(sharing, plan.design):
+        if plan := _shared(model, estimator, cuts, dated):
             return plan
-        estimator, dates = replace(estimator, common_slopes=False), timeline.dates(cuts)
+        estimator, dates = model.estimator("separate"), timeline.dates(cuts)
     design, own_cuts = model.regime_design(dates)
     notes = () if estimator.common_slopes else model.fixed_notes(design, "within a regime")
     tied = isinstance(estimator.scheme, SetScheme) if estimator.common_slopes else design.fixed
@@ -69,7 +69,8 @@ def plan_regimes(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()
         _refuse_a_vecm(estimator)
         everything = _unsaid(design, set(own_cuts), estimator)
         sharing = _sharing(design, own_cuts, everything)
-        estimator = Estimator(estimator.scheme.simplest(), estimator.common_slopes, sharing=sharing)
+        slopes = "common" if estimator.common_slopes else "separate"
+        estimator = Shared(estimator.scheme.simplest(), sharing, slopes=slopes)
         return Plan(design, estimator, own_cuts, notes=notes)
     shortest = min(np.diff([0, *own_cuts, design.length]))
     scheme = estimator.scheme.suited(design.n, design.k, shortest)
@@ -106,13 +107,14 @@ def _nothing_shared(sharing: Sharing, design: Design) -> bool:
 
 def _shared(
     model: Model, estimator: Estimator, cuts: list[int], dated: list[tuple[int, GivenChange]]
-) -> Plan:
+) -> Plan | None:
+    """None if everything changes at every date."""
     design, regimes = model.scheme_design(), segments(cuts, model.design.length)
     slopes = sorted({cut for cut, change in dated if change.part == "dynamics"})
     design = model.with_fixed(design, segments(slopes, design.length) if slopes else ())
     sharing = _sharing(design, cuts, dated)
     if _nothing_shared(sharing, design):
-        return Plan(design, replace(estimator, sharing=sharing), tuple(cuts))
+        return None
     _refuse_a_vecm(estimator)
     if model.specification.own_lags:
         raise InputError(
@@ -122,7 +124,7 @@ def _shared(
     _require_rows(design, regimes, sharing)
     scheme = estimator.scheme.simplest()
     borrowing = too_short(scheme, design, regimes, sharing)
-    estimator = Estimator(scheme, sharing=sharing, borrowing=borrowing)
+    estimator = Shared(scheme, sharing, borrowing)
     ordered = sorted(dated, key=lambda pair: pair[0])
     changes = tuple(change.changed(date=design.timeline.date(cut)) for cut, change in ordered)
     notes = model.fixed_notes(design, "between two changes"), _notes(design, regimes, estimator)
@@ -130,7 +132,7 @@ def _shared(
 
 
 def _refuse_a_vecm(estimator: Estimator) -> None:
-    if estimator.cointegration:
+    if estimator.cointegrated:
         raise InputError(
             "A VECM's regimes cannot share only some of their parameters. Leave the rank unset to "
             "fit the VAR in levels, or use common dates with no fixed series."
@@ -162,9 +164,8 @@ def _require_rows(design: Design, regimes: Sequence[slice], sharing: Sharing) ->
                 )
 
 
-def _notes(design: Design, regimes: Sequence[slice], estimator: Estimator) -> Iterator[Note]:
-    scheme, sharing, span = estimator.scheme, estimator.sharing, design.timeline.span
-    assert sharing is not None
+def _notes(design: Design, regimes: Sequence[slice], estimator: Shared) -> Iterator[Note]:
+    scheme, sharing, span = estimator.scheme, estimator.layout, design.timeline.span
     parts = stretches(sharing.covariances, regimes)
     if short := sorted(set(sharing.covariances[list(estimator.borrowing)])):
         spans = listed([span(parts[i]) for i in short], limit=9)

@@ -441,8 +441,8 @@ def _describe(
 def _transmission(fitted: Fitted, request: Request) -> list[Outcome]:
     """Among the regimes that were identified on their own."""
     fits = fitted.fits
-    firsts = np.unique(fits.covariance_of, return_index=True)[1].tolist()
-    own = [r for r in firsts if not any(fits.estimator.borrowing[r : r + 1])]
+    firsts = np.unique(fits.impacts_of, return_index=True)[1].tolist()
+    own = [r for r in firsts if not fits.estimator.borrows(r)]
     if len(own) < 2:
         return []
     tests = fits.scheme.tests_across([fits.identified_on[r] for r in own], request)

@@ -44,7 +44,7 @@ def joint_structure(fits: RegimeFits, shocks: Sequence[str]) -> JointStructure |
     fit, scheme = fits.joint, fits.scheme
     if fit is None or not isinstance(scheme, JointScheme):
         return None
-    residuals = [fits.residuals[rows] for rows in stretches(fits.covariance_of, fits.regimes)]
+    residuals = [fits.residuals[rows] for rows in stretches(fits.impacts_of, fits.regimes)]
     own = [u @ np.linalg.inv(b).T for u, b in zip(residuals, fit.impacts, strict=True)]
     columns = (fit.point, *fit.likelihood.standard_errors(fit.point, own))
     rows = zip(fit.likelihood.structure.names, *(c.tolist() for c in columns), strict=True)

@@ -11,7 +11,6 @@ from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.svar.identification.estimate import ReducedForm
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
-from svarbp_core.svar.reduced.bias import shared_without_bias, without_bias
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.ols import lag_sum
 
@@ -21,30 +20,16 @@ _SQUARES_OVER_SIZES = 3.0
 
 
 def unbiased_parameters(fits: RegimeFits) -> Floats:
-    """The estimates less the slopes' bias. A VECM imposes its unit roots, and is left alone."""
-    design, parameters = fits.design, fits.parameters
-    if fits.estimator.cointegration:
-        return parameters
-    k, trend, common = design.k, "trend" in design.regressors, fits.estimator.common_slopes
-    slopes, every = None, parameters[..., :k].copy()
-    if (shared := fits.estimator.sharing) is not None:
-        with suppress(np.linalg.LinAlgError):
-            every = shared_without_bias(design, fits.regimes, shared, every, fits.error_covariances)
-    for r, (own, regime) in enumerate(zip(parameters, fits.fitted, strict=True)):
-        sample = design if common else regime.design
-        try:
-            if shared is not None:
-                slopes = every[r]
-            elif slopes is None or not common:
-                data = sample.y, sample.z, design.lags
-                slopes = without_bias(own[:, :k], *data, trend, design.constant)
+    """The estimates less the slopes' bias, with the impacts that follow from such slopes."""
+    k, parameters = fits.design.k, fits.parameters
+    every = fits.estimator.unbiased_coefficients(fits)
+    for own, slopes, regime in zip(parameters, every, fits.fitted, strict=True):
+        with suppress(FitError, np.linalg.LinAlgError):
             if fits.scheme.uses_slopes:
                 covariance = own[:, k:] @ own[:, k:].T
                 reduced = ReducedForm(slopes, regime.residuals, covariance, regime.design.further)
                 own[:] = fits.scheme.given_slopes(reduced).parameters
-        except (FitError, np.linalg.LinAlgError):
-            continue
-        own[:, :k] = slopes
+            own[:, :k] = slopes
     return parameters
 
 

@@ -25,7 +25,7 @@ class FewPeriods:
 
     @classmethod
     def of(cls, fits: RegimeFits, groups: Sequence[Integers]) -> "FewPeriods":
-        design, layout = fits.design, fits.layout
+        design, layout = fits.design, fits.sharing.coefficients
         terms = [*[design.n * design.lags] * design.constant, *design.exogenous]
         group_of = np.zeros(design.length, np.int64)
         for number, rows in enumerate(groups):

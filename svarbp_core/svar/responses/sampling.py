@@ -16,10 +16,8 @@ from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
 from svarbp_core.svar.identification.regime_fits import RegimeFits
-from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
-from svarbp_core.svar.reduced.bootstrap import Bootstrap, Draws
+from svarbp_core.svar.reduced.bootstrap import Draws
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.svar.reduced.sharing import stretches
 from svarbp_core.svar.responses.corrections import unbiased_draws, unbiased_parameters
 from svarbp_core.svar.responses.dummies import FewPeriods
 
@@ -38,7 +36,8 @@ def asymptotic_error(fits: RegimeFits) -> SamplingError:
         roots = (vectors * np.sqrt(values.clip(0))).T * scale
         blocks.append(roots.reshape(-1, *estimate.parameters.shape))
         blocks[-1] *= fits.scheme.small_sample_factors(regime.design)
-    few = FewPeriods.of(fits, [rows for own in _groups(fits) for rows in own])
+    groups = fits.estimator.jackknife_groups(fits.regimes)
+    few = FewPeriods.of(fits, [rows for own in groups for rows in own])
     errors = np.concatenate([_independent(blocks), few.directions])
     return SamplingError(fits.parameters, errors, drawn=False)
 
@@ -49,7 +48,7 @@ def jackknife_error(fits: RegimeFits, executor: Executor) -> SamplingError:
     Unlike the asymptotic formula, this counts the noise in an estimated weight matrix. The groups
     are runs of periods. The periods that a dummy rests on always stay, and are counted apart.
     """
-    groups = _groups(fits)
+    groups = fits.estimator.jackknife_groups(fits.regimes)
     few = FewPeriods.of(fits, [rows for own in groups for rows in own])
     kept = [*few.rows, *(rows.start for rows in fits.regimes if rows.stop - rows.start == 1)]
     jobs = [(i, np.setdiff1d(rows, kept)) for i, own in enumerate(groups) for rows in own]
@@ -91,32 +90,6 @@ def _within_any_rotation(errors: Floats, impacts: Floats) -> Floats:
     return np.minimum(brentq(excess, 0, sizes.max(), xtol=1e-12) / sizes, 1)
 
 
-def _groups(fits: RegimeFits) -> list[list[Integers]]:
-    """Each regime's groups. Regimes that share parameters may be very short and many, so they have
-    one set of groups between them, each with a run of every regime."""
-    runs = [np.array_split(np.arange(r.start, r.stop), JACKKNIFE_GROUPS) for r in fits.regimes]
-    if fits.estimator.sharing is None:
-        return runs
-    starts = [rows.start for rows in fits.regimes]  # so that short regimes fall in different groups
-    return [
-        [
-            np.concatenate(
-                [own[(g - s) % JACKKNIFE_GROUPS] for own, s in zip(runs, starts, strict=True)]
-            )
-            for g in range(JACKKNIFE_GROUPS)
-        ]
-    ]
-
-
-def strata(fits: RegimeFits) -> list[slice]:
-    """The stretches with one error covariance, short ones joined to a neighbour."""
-    cuts, length, fewest = [0], fits.design.length, max(20, 3 * fits.design.n)
-    for rows in stretches(fits.covariance_of, fits.regimes):
-        if min(rows.stop - cuts[-1], length - rows.stop) >= fewest:
-            cuts.append(rows.stop)
-    return segments(cuts[1:], length)
-
-
 def bootstrap_error(
     fits: RegimeFits, draws: Draws, clustering: bool, redate: int | None, executor: Executor
 ) -> SamplingError:
@@ -125,9 +98,7 @@ def bootstrap_error(
     With `redate`, each draw finds its own dates, keeping regimes of at least that length.
     """
     centre = unbiased_parameters(fits)
-    bootstrap = Bootstrap.of(fits.design, fits.cuts, centre[..., : fits.design.k])
-    if fits.estimator.sharing is not None:
-        bootstrap = bootstrap.pooled(fits.error_covariances, strata(fits))
+    bootstrap = fits.estimator.bootstrap(fits, centre[..., : fits.design.k])
     clustered = clustering and draws.kind == "residual" and not fits.design.paired
     draw = ClusteredDraws.of(bootstrap) if clustered else partial(bootstrap.draw, kind=draws.kind)
     task = partial(_on_draw, fits, draw, draws.seed, redate)
@@ -171,7 +142,7 @@ def _on_draw(
         if redate:
             partitions = Partitions(QuasiLikelihood(sample.y, sample.z), redate, breaks)
             regimes = segments(partitions.best(breaks), sample.length)
-        return _if_identified(fits, fits.refit(sample, regimes))
+        return _if_identified(fits, fits.refit(fits.estimator.prepared(sample, regimes), regimes))
     except (InputError, np.linalg.LinAlgError):
         return None
 
