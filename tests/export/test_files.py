@@ -121,6 +121,17 @@ def test_a_project_file_of_format_1_opens_whole():
     assert project.analysis["seminar"]["events"] == [{"date": "1979Q3", "label": "Volcker"}]
 
 
+def test_a_project_file_of_format_2_opens_whole_with_what_it_found():
+    project = read_project((Path(__file__).parent / "format_2.svarbp").read_bytes())
+    (source,) = project.analysis["sources"]
+    data = read_file(project.files[source["file"]], source["name"]).frame
+    search = svarbp_core.find_breaks(data, **project.analysis["settings"])
+    assert (project.program, search.procedure) == ("svarbp 0.2.0", "separate")
+    assert list(search.breaks) == project.found["var"]["breaks"] == ["1898"]
+    assert project.found["var"]["changes"] == ["mean of discharge after 1898"]
+    assert project.found["equation"]["breaks"] == ["1898"]
+
+
 def project_bytes(**changes):
     content = b"a\n1\n"
     digest = sha256(content).hexdigest()

@@ -8,6 +8,7 @@ import json
 import os
 import re
 from dataclasses import is_dataclass
+from functools import cache
 from importlib import import_module
 from unittest.mock import patch
 
@@ -24,8 +25,6 @@ PATHS = [
     "series.fred:Fred",
     "series.recipes:fetch_recipe",
 ]
-COMMANDS = ["serve", "run", "date", "theory", "inspect", "trust"]
-COMMANDS += [f"users {name}" for name in ("add", "password", "remove", "list")]
 
 
 def documented(path):
@@ -66,8 +65,20 @@ def results():
     date = [str(data.index[239])]
     quick = {"lags": 1, "scheme": "cholesky", "horizon": 2}
     pair, theory = data[[a, b]], {"lags": 1, "draws": 99}
+    nile = svarbp.read_series(ROOT / "sample_data" / "nile.csv")
+    surprises = svarbp.read_series(ROOT / "sample_data" / "simulated_instrument.csv")
+    proxy = {"scheme": "proxy", "instrument": "sim_surprise", "target": "sim_rate"}
+    signs = {"scheme": "sign", "restrict": f"first: {a} +; first: {b} +"}
     return {
         "analyze": svarbp.analyze(data, **quick),
+        "find_changes": svarbp.find_changes(nile, 0),
+        "find_breaks separate": svarbp.find_breaks(nile, 0, procedure="separate"),
+        "check_robustness": svarbp.check_robustness(nile, 0, variants=[{"end": "1950"}]),
+        "fit_regimes changes": svarbp.fit_regimes(pair, (), changes=f"{date[0]} mean", **quick),
+        "fit_regimes proxy": svarbp.fit_regimes(surprises, "1999-12", 1, horizon=2, **proxy),
+        "fit_regimes signs": svarbp.fit_regimes(pair, date, 1, horizon=2, **signs),
+        "local_projections": svarbp.fit_regimes(pair, date, **quick).local_projections(),
+        "date_system": svarbp.date_system(pair, 1, 1, draws=0),
         "find_breaks": svarbp.find_breaks(data, breaks=date, **quick),
         "wald_profile": svarbp.wald_profile(pair, lags=1, trim=0.48, draws=19),
         "fit_regimes": svarbp.fit_regimes(pair, date, lags=1, horizon=2, hypotheses="B[1,2] = 0"),
@@ -126,22 +137,40 @@ def defaults(found):
     }
     models = {name: type(model) for name, model in models.items()}
     models["date_breaks"] = svarbp.EquationSpecification
+    models["date_system"] = svarbp.SystemSpecification
     return {
         name: {field: repr(about.default) for field, about in model.model_fields.items()}
         for name, model in models.items()
     }
 
 
-def flags(command):
+def schemes():
+    return list(import_module("svarbp_core.svar.identification.table").SCHEMES)
+
+
+@cache
+def _help(command):
     with patch.dict(os.environ, COLUMNS="400", NO_COLOR="1", TERM="dumb"):
-        done = run(*command.split(), "--help")
-    rows = re.findall(r"^\W+?(--[a-z-]+)(?: +(--[a-z-]+))?", done.stdout, re.M)
+        return run(*command.split(), "--help").stdout
+
+
+def commands(group=""):
+    """Every command that the help lists, with those of its groups."""
+    listed = _help(group).partition("─ Commands ─")[2]
+    for name in re.findall(r"^│ ([a-z-]+) ", listed, re.M):
+        command = f"{group} {name}".strip()
+        yield from list(commands(command)) or [command]
+
+
+def flags(command):
+    rows = re.findall(r"^\W+?(--[a-z-]+)(?: +(--[a-z-]+))?", _help(command), re.M)
     return sorted({flag for row in rows for flag in row if flag})
 
 
 if __name__ == "__main__":
     found = results()
     surface = {
+        "names": {"svarbp_core": svarbp.__all__, "schemes": schemes()},
         "calls": calls(),
         "defaults": defaults(found),
         "attributes": {name: sorted(set(attributes(result))) for name, result in found.items()},
@@ -150,7 +179,7 @@ if __name__ == "__main__":
             for name, result in found.items()
             if hasattr(result, "to_dict")
         },
-        "flags": {command: flags(command) for command in COMMANDS},
+        "flags": {command: flags(command) for command in commands()},
     }
     parts = [
         f'"{part}": {{\n' + ",\n".join(f'"{k}": {json.dumps(v)}' for k, v in rows.items()) + "\n}"

@@ -22,6 +22,13 @@ def results():
     return surface.results()
 
 
+def test_public_names_and_schemes_stay(released):
+    now = {"svarbp_core": svarbp_core.__all__, "schemes": surface.schemes()}
+    for kind, names in released.get("names", {}).items():
+        assert set(names) - set(now[kind]) == set(), kind
+    assert all(hasattr(svarbp_core, name) for name in svarbp_core.__all__)
+
+
 def test_calls_keep_their_arguments_places_and_defaults(released):
     calls = surface.calls()
     assert issubclass(svarbp_core.InputError, ValueError)
