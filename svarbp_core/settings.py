@@ -5,14 +5,16 @@ import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import islice
 from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, Self, TypeVar, Union, get_args, get_origin
+from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar, Union, get_args, get_origin
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from svarbp_core.errors import InputError
-from svarbp_core.text import listed, option_name
+from svarbp_core.text import listed, option_name, shortened
+from svarbp_core.typed_text import MOST_CHARACTERS, quoted, require_typed_size
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,21 @@ class Settings(BaseModel):
         frozen=True, extra="forbid", coerce_numbers_to_str=True, allow_inf_nan=False
     )
 
+    # These list series, of which a file may have thousands. Each name has the limit to itself.
+    _NAMES: ClassVar[frozenset[str]] = frozenset({"columns", "names", "value_columns"})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _within_the_limit(cls, values: Any) -> Any:
+        for name, value in values.items() if isinstance(values, dict) else ():
+            if name in cls._NAMES and isinstance(value, list | tuple):
+                require_typed_size(name, range(len(value)))
+                for each in value:
+                    require_typed_size(name, each)
+            elif value is not None and not isinstance(value, bool | float):
+                require_typed_size(name, value)
+        return values
+
     @classmethod
     def checked(cls, **values: Any) -> Self:
         """Build the settings, raising InputError in place of pydantic's own error."""
@@ -63,14 +80,16 @@ class Settings(BaseModel):
 
     @classmethod
     def _explain(cls, problem: Mapping[str, Any]) -> str:
-        field = ".".join(map(str, problem["loc"]))
+        field = shortened(".".join(map(str, problem["loc"])), 80)
         if problem["type"] == "extra_forbidden" and len(problem["loc"]) == 1:
             known = [name for name in cls.model_fields if name != "kind"]
             return f"There is no setting {field!r}; use {listed(known, 'or', limit=30)}."
         if problem["type"] == "missing":
             return f"{field} must be given."
         reason = problem["msg"].removeprefix("Value error, ").rstrip(".")
-        return f"{field} cannot be {problem['input']!r}. {reason}."
+        if not field:
+            return f"{reason}."
+        return f"{field} cannot be {quoted(problem['input'])}. {reason}."
 
 
 Criterion = Literal["aic", "hq", "bic"]
@@ -83,7 +102,11 @@ def as_tuple(value: Any) -> Any:
     """A lone name or date stands for a list of one."""
     if value is None or isinstance(value, tuple):
         return value
-    return tuple(value) if np.iterable(value) and not isinstance(value, str) else (value,)
+    if isinstance(value, str) or not np.iterable(value):
+        return (value,)
+    items = tuple(islice(value, MOST_CHARACTERS + 1))  # a generator has not been measured yet
+    require_typed_size("The list", range(len(items)))
+    return items
 
 
 # Settings whose validators take more forms than the one that they store.

@@ -21,6 +21,7 @@ from svarbp_core.svar.tasks.advice import START
 
 from ..page import Card, Context, Evicted
 from ..server.services import services
+from ..widgets.controls import limited_patches
 from ..widgets.exhibits import components
 from ..widgets.messages import explained, problem
 from .static import folded
@@ -191,7 +192,8 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         key = ticket_of(card, context)  # not the browser's, which is not trusted with the cache
         if (drawn := services().figures.get(key)) is None:
             try:
-                built = components(card.build(context), card.name)
+                with limited_patches():
+                    built = components(card.build(context), card.name)
                 drawn = folded(json.loads(to_json_plotly(built)))
             except Evicted:
                 return no_update

@@ -1,6 +1,5 @@
 """The editor of the sign scheme: a grid of signs and zeros, and a list of dated shocks."""
 
-import json
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
@@ -12,7 +11,7 @@ from svarbp_core.svar.identification.sign_sets.statements import CONTRIBUTIONS, 
 from svarbp_core.svar.tasks.inputs import LABELS
 
 from ..page import Context, Exhibit
-from ..widgets.controls import button, entry, row
+from ..widgets.controls import button, encoded, entry, row
 from ..widgets.messages import remark
 
 _NEXT = {"+": "-", "-": "0", "0": None}
@@ -125,7 +124,7 @@ def _episode(state: Json, number: int, variables: list[str]) -> Component:
         choices = [
             html.Option(
                 words,
-                value=json.dumps(_replaced(state, "narrative", number, **changes)),
+                value=encoded(_replaced(state, "narrative", number, **changes)),
                 selected=value == chosen,
             )
             for value, (words, changes) in options.items()

@@ -6,17 +6,47 @@ A *patch* maps parts of the state to their new entries, as in `{"settings": {"la
 """
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from svarbp_core.errors import InputError
+
 from ..page import Context
 
 Patch = Mapping[str, Any]
 Options = Mapping[Any, str] | Iterable[Any]
+
+_MOST_BYTES = 8_000_000  # in the patches of one card
+_ROOM: ContextVar[int | None] = ContextVar("room", default=None)
+
+
+@contextmanager
+def limited_patches() -> Iterator[None]:
+    """For drawing one card. Each button of an editor holds the whole setting that it would write,
+    so an editor grows with the square of its setting."""
+    token = _ROOM.set(_MOST_BYTES)
+    try:
+        yield
+    finally:
+        _ROOM.reset(token)
+
+
+def encoded(patch: Any) -> str:
+    text = json.dumps(patch)
+    if (room := _ROOM.get()) is not None:
+        if len(text) > room:
+            raise InputError(
+                "This setting has too many entries to be edited here. Go back to fewer, or set "
+                "them in a script."
+            )
+        _ROOM.set(room - len(text))
+    return text
 
 
 class Fields:
@@ -79,7 +109,7 @@ def button(
     label: Any, patch: Patch, kind: str = "", hint: str | None = None, **more: Any
 ) -> Component:
     """Applies a patch when clicked. Kinds: primary, quiet, icon."""
-    attributes: dict[str, Any] = {"data-set": json.dumps(patch), **more}
+    attributes: dict[str, Any] = {"data-set": encoded(patch), **more}
     if hint:
         attributes |= {"title": hint, "aria-label": hint}
     return html.Button(label, className=f"button {kind}", **attributes)
@@ -87,13 +117,13 @@ def button(
 
 def action(label: Any, name: str, argument: Any = None, kind: str = "", **more: Any) -> Component:
     """Runs `svarbp.actions[name](argument)` in the browser when clicked."""
-    attributes: dict[str, Any] = {"data-action": name, "data-argument": json.dumps(argument)}
+    attributes: dict[str, Any] = {"data-action": name, "data-argument": encoded(argument)}
     return html.Button(label, className=f"button {kind}", **attributes | more)
 
 
 def entry(label: str, name: str, argument: Any, value: str = "", **more: Any) -> Component:
     """A text box that runs `svarbp.actions[name](argument, text)` on Enter or on leaving it."""
-    attributes: dict[str, Any] = {"data-entry": name, "data-argument": json.dumps(argument)}
+    attributes: dict[str, Any] = {"data-entry": name, "data-argument": encoded(argument)}
     box = dmc.TextInput(value=value, size="xs", **{"aria-label": label, "debounce": True} | more)
     return html.Span(box, className="entry", **attributes)
 

@@ -53,7 +53,8 @@ def build_equation(
     own_lags = [Term(dependent.series, dependent.shift - i - 1) for i in range(settings.lags)]
     fixed, endogenous = terms(settings.fixed), terms(settings.endogenous)
     regressors = list(dict.fromkeys([*terms(settings.x), *endogenous, *own_lags, *fixed]))
-    outside = [term for term in terms(settings.instruments) if term not in regressors]
+    inside = set(regressors)
+    outside = [term for term in terms(settings.instruments) if term not in inside]
     transition = []
     if settings.function != "linear":
         first_lag = Term(dependent.series, dependent.shift - 1)
@@ -106,7 +107,7 @@ def build_equation(
         endogenous=instrumented,
         instruments=np.column_stack([x[:, ~instrumented], *(v[positions] for _, v in extra)]),
         instrument_names=(
-            *(name for name, inside in zip(names, instrumented, strict=True) if not inside),
+            *(name for name, own in zip(names, instrumented, strict=True) if not own),
             *(name for name, _ in extra),
         ),
         transition=next(((term.name, values[term][positions]) for term in transition), None),
@@ -170,7 +171,8 @@ def _check_roles(
             f"{dependent.name!r} is on both sides of the equation. Take it out of the regressors "
             f"and instruments, or use its lag, {lag}."
         )
-    if both := [term.name for term in endogenous if term in instruments]:
+    given = set(instruments)
+    if both := [term.name for term in endogenous if term in given]:
         raise InputError(f"{listed(both)} cannot be endogenous and an instrument. Use a lag there.")
     if settings.instruments and not endogenous:
         raise InputError(

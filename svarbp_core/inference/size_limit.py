@@ -1,13 +1,18 @@
 """How large a model may be. It is checked before the lags are laid out, so a refusal is instant."""
 
 from bisect import bisect_left
+from numbers import Real
+from typing import Any
 
 from svarbp_core.errors import InputError
 from svarbp_core.execution import reserve_memory
 from svarbp_core.text import counted, option_name
+from svarbp_core.typed_text import quoted, require_typed_size
 
 MOST_CELLS = 50_000_000  # periods × columns
 MOST_OPERATIONS = 3e11  # periods × columns², which is what least squares costs
+MOST_DRAWN = 150_000_000  # parameters and responses, over all regimes and draws
+MOST_REPLICATIONS = 100_000
 _BYTES_A_CELL = 56  # laying out the columns and checking their rank holds seven copies at once
 
 
@@ -37,6 +42,27 @@ def require_lag_search(periods: int, series: int, most: int) -> None:
     raise InputError(
         f"The model is too large: VARs with up to {counted(most, 'lag')} of {series} series over "
         f"{counted(periods, 'period')} {fact}. {way} fewer series or a shorter sample."
+    )
+
+
+def require_draws(draws: int, regimes: int, parameters: int, responses: int) -> None:
+    """Refuse bands that are too large to hold. The last two are counts for one regime."""
+    if (numbers := draws * regimes * (parameters + responses)) > MOST_DRAWN:
+        raise InputError(
+            f"The bands are too large: {counted(draws, 'sample')} of {responses:,} responses and "
+            f"{parameters:,} parameters in {counted(regimes, 'regime')} hold {numbers:,} numbers, "
+            f"and the limit is {MOST_DRAWN:,}. Use fewer draws or series, or a shorter horizon."
+        )
+    reserve_memory(_BYTES_A_CELL * draws * regimes * parameters)
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    """An argument of a call that is a count, and no field of its settings."""
+    if isinstance(value, Real) and not value < least and value <= most and not value % 1:
+        return int(float(value))
+    require_typed_size(name, value)
+    raise InputError(
+        f"{name} cannot be {quoted(value)}. Give a whole number from {least:,} to {most:,}."
     )
 
 

@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor, call
+from svarbp_core.inference.size_limit import MOST_REPLICATIONS, whole_number
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.settings import takes
 from svarbp_core.svar import keywords
@@ -23,6 +23,7 @@ from svarbp_core.svar.diagnostics.checks import (
 )
 from svarbp_core.svar.diagnostics.reliability import Reliability, reliability_of
 from svarbp_core.svar.diagnostics.result import Diagnostics, diagnostics_of
+from svarbp_core.svar.identification.pattern import MOST_CELLS
 from svarbp_core.svar.model import Model, build_model, lag_criteria
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.robustness.result import Robustness, robustness_of
@@ -301,6 +302,7 @@ def compare_transmission(
     vector autoregressions".
     """
     model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **settings)
+    window = whole_number("window", window, 0, model.design.length)
     return transmission_window(model, _dates(model, workers), window, workers)
 
 
@@ -322,7 +324,7 @@ def check_reliability(
     Parameters
     ----------
     replications : int, default 100
-        The number of samples of each kind, at least 20.
+        The number of samples of each kind, from 20 to 100,000.
 
     Returns
     -------
@@ -337,6 +339,7 @@ def check_reliability(
     >>> bool(rates.loc["Power", "share"] > 0.5)
     True
     """
+    replications = whole_number("replications", replications, 20, MOST_REPLICATIONS)
     model = _model(data, breaks=breaks, lags=lags, **settings)
     search = search_breaks(model, workers)
     return reliability_of(model, search.breaks, replications, workers, search._shared)
@@ -432,8 +435,8 @@ def check_identification(pattern: Any, variables: int = 3, breaks: int = 1) -> I
     Bacchiocchi and Fanelli (2012), "Identification in Structural Vector Autoregressive Models with
     Structural Changes".
     """
-    if variables < 1 or breaks < 0:
-        raise InputError("Give one variable or more, and zero breaks or more.")
+    variables = whole_number("variables", variables, 1, MOST_CELLS)
+    breaks = whole_number("breaks", breaks, 0, MOST_CELLS)
     return identification_of(Specification.checked(pattern=pattern).pattern, variables, breaks)
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from string import whitespace
 from typing import Any, get_args
 
 from pydantic import field_validator, model_validator
@@ -10,11 +11,11 @@ from svarbp_core.series.calendar.typed import typed_dates
 from svarbp_core.settings import Settings, as_tuple
 from svarbp_core.svar.reduced.sharing import Part
 from svarbp_core.text import listed
+from svarbp_core.typed_text import require_few
 
 PARTS: tuple[Part, ...] = get_args(Part)
-_TEXT = re.compile(
-    rf"\s*(?P<date>\S.*?)[\s:]+(?P<part>{'|'.join(PARTS)})s?(?:(?:\s*:|\s+of\s|\s)(?P<series>.*))?",
-    re.IGNORECASE,
+_PART = re.compile(  # the first of these words that stands alone, and what leads on to the series
+    rf"(?<=[\s:])(?P<part>{'|'.join(PARTS)})s?(?:\s*+:|\s++of\s|\s|\Z)", re.IGNORECASE
 )
 _HOW = (
     "Write a date, then mean, dynamics, impact, volatility or correlation, then any series, as "
@@ -32,10 +33,11 @@ class GivenChange(Settings):
     def _any_form(cls, value: Any) -> Any:
         """Text, a mapping, or a change that a search has found."""
         if isinstance(value, str):
-            if not (found := _TEXT.fullmatch(value)):
+            found = _PART.search(value)
+            if not found or not (date := value[: found.start()].rstrip(f":{whitespace}")):
                 raise ValueError(_HOW)
-            names = [name.strip() for name in (found["series"] or "").split(",") if name.strip()]
-            return {"date": found["date"], "part": found["part"].lower(), "series": names}
+            names = [name.strip() for name in value[found.end() :].split(",") if name.strip()]
+            return {"date": date, "part": found["part"].lower(), "series": names}
         if isinstance(value, Mapping) and "p_value" in value:
             return {name: value[name] for name in cls.model_fields if name in value}
         if hasattr(value, "part"):
@@ -67,6 +69,8 @@ class GivenChange(Settings):
 def given_changes(value: Any) -> list[Any]:
     """The items of a list of changes, of one change, or of their text."""
     if isinstance(value, str):
-        return [text for text in value.split(";") if text.strip() not in ("", "none")]
+        value = [text for text in value.split(";") if text.strip() not in ("", "none")]
     lone = isinstance(value, Mapping) or hasattr(value, "part")
-    return [value] if lone else list(as_tuple(value) or ())
+    items = [value] if lone else list(as_tuple(value) or ())
+    require_few(len(items), "changes")
+    return items

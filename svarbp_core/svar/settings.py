@@ -10,6 +10,7 @@ from svarbp_core.series.prepare.settings import Preparation
 from svarbp_core.settings import Criterion, Probability, as_tuple
 from svarbp_core.svar.given_change import GivenChange, given_changes
 from svarbp_core.svar.identification.table import SCHEMES, SchemeSettings
+from svarbp_core.typed_text import require_few
 
 FEWEST_DRAWS = 19
 
@@ -152,6 +153,12 @@ class Specification(SchemeSettings, _Var):
     @classmethod
     def _lists(cls, value: Any) -> Any:
         return as_tuple(value)
+
+    @field_validator("hypotheses")
+    @classmethod
+    def _few_hypotheses(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
+        require_few(sum(max(text.count("="), 1) for text in texts), "restrictions to test")
+        return texts
 
     @field_validator("changes", mode="before")
     @classmethod

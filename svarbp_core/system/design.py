@@ -1,23 +1,22 @@
 """From data and settings to a system: which regressors each equation has, and which break."""
 
-import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
 from svarbp_core.arrays import Booleans
 from svarbp_core.equation.estimation.fit import independent
-from svarbp_core.equation.estimation.terms import Term, parse_terms
+from svarbp_core.equation.estimation.terms import Term, parse_terms, require_few_terms
 from svarbp_core.errors import InputError
 from svarbp_core.inference.size_limit import MOST_CELLS, require_size
 from svarbp_core.series.prepare.sample import Data, prepare
 from svarbp_core.svar.reduced.design import Design, build_design
 from svarbp_core.system.settings import SystemSpecification
 from svarbp_core.text import listed
-
-_PLUS = re.compile(r"\+(?![^()]*\))")  # not the sign of a lead
+from svarbp_core.typed_text import quoted, split_outside_brackets
 
 
 @dataclass(frozen=True)
@@ -102,14 +101,16 @@ def _known_series(data: Data, settings: SystemSpecification) -> set[str]:
 
 def _parse_equations(texts: Sequence[str], known: Collection[str]) -> dict[str, list[Term]]:
     equations: dict[str, list[Term]] = {}
+    count = 0
     for text in texts:
         left, tilde, right = (part.strip() for part in text.partition("~"))
         if not (left and tilde):
-            raise InputError(f"Cannot read the equation {text!r}. Write it as y ~ x + y(-1).")
+            raise InputError(f"Cannot read the equation {quoted(text)}. Write it as y ~ x + y(-1).")
         if left in equations:
             raise InputError(f"{left!r} has two equations. Join them into one.")
-        parts = [right] if right in known else [part.strip() for part in _PLUS.split(right)]
+        parts = [right] if right in known else map(str.strip, split_outside_brackets(right, "+"))
         equations[left] = parse_terms([part for part in parts if part not in ("", "1")], known)
+        require_few_terms(count := count + len(equations[left]))
     return equations
 
 
@@ -118,16 +119,20 @@ def _breaking(
 ) -> Booleans:
     series = {term.series for term in terms if isinstance(term, Term)}
 
+    @cache
+    def named(word: str) -> set[Term]:
+        return set(parse_terms([word], series))
+
     def means(word: str, term: Term | str) -> bool:
         if isinstance(term, str):
             return word in ("all", term) or (word == "seasonal" and term.startswith("season "))
         if word in series:
             return term.series == word
         own_lag = word == "lags" and term.series in variables
-        return word == "all" or own_lag or term in parse_terms([word], series)
+        return word == "all" or own_lag or term in named(word)
 
     breaking = np.zeros_like(present)
-    for choice in choices:
+    for choice in dict.fromkeys(choices):
         if choice == "none":
             continue
         equation = next((name for name in variables if choice.startswith(f"{name}:")), None)

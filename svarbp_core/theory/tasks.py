@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Literal
 
+from pydantic import field_validator
+
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
 from svarbp_core.inference.task_results import series_result
@@ -20,6 +22,7 @@ UNKNOWN = "(not known)"
 _PREPARATION = set(Preparation.model_fields) - {"columns"}
 _OWN = set(TheorySettings.model_fields) - set(Preparation.model_fields)
 _MOST_BY_DEFAULT = 7  # series
+_MOST_NAMED = 100
 
 
 class Statement(Settings):
@@ -40,6 +43,13 @@ class Statement(Settings):
     side: Literal["nominal", "real"] = "nominal"
     difference: bool = False
     exogenous: tuple[str, ...] = ()  # further regressors, which are no part of a hypothesis
+
+    @field_validator("series", "to", "columns", "blocks", "broken", "real", "nominal")
+    @classmethod
+    def _few(cls, items: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
+        if sum(max(len(i), 1) if isinstance(i, tuple) else 1 for i in items or ()) > _MOST_NAMED:
+            raise ValueError(f"Name at most {_MOST_NAMED} series")
+        return items
 
     @classmethod
     def of(cls, part: Mapping[str, Any]) -> "Statement":

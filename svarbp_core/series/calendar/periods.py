@@ -24,6 +24,7 @@ from svarbp_core.series.calendar.spellings import Kind, Spelled, spell
 from svarbp_core.series.calendar.typed import date_parts, typed_date
 from svarbp_core.settings import ChoiceError, ask
 from svarbp_core.text import counted, listed
+from svarbp_core.typed_text import quoted
 
 __all__ = [
     "axis_values",
@@ -177,7 +178,9 @@ def _period_of(parts: tuple[int, ...], frequency: Frequency) -> pd.Period:
     if len(parts) == 3:
         kind, meaning = "day", "a year, a month and a day"
     last = {"year": 1, "quarter": 4, "week": 53}.get(kind, 12)
-    fits = parts[0] >= 1000 and 1 <= parts[1] <= last and (kind == "day") == (len(parts) == 3)
+    fits = (
+        1000 <= parts[0] <= 9999 and 1 <= parts[1] <= last and (kind == "day") == (len(parts) == 3)
+    )
     if fits and (day := day_of(Spelled(kind, parts[0], parts[1], parts[2] if parts[2:] else 1))):
         return pd.Period(day, _PERIOD_CODES.get(kind, "D"))
     raise InputError(f"{parts} is not a date of these {frequency} data. Give {meaning}.")
@@ -192,8 +195,9 @@ def _bounds(index: pd.Index, typed: TypedDate | None) -> tuple[int, int]:
     frequency, text = frequency_of(index), typed_date(typed)
     sample = f"The sample runs from {sample_range(index)}"
     if frequency is None:
-        if not text.isdecimal():
-            raise InputError(f"The data are undated, so {text!r} must be a row number. {sample}.")
+        if not text.isdecimal() or len(text) > 18:
+            fault = f"The data are undated, so {quoted(text)} must be a row number"
+            raise InputError(f"{fault}. {sample}.")
         return int(text), int(text)
     if isinstance(typed, pd.Period):
         readings = [typed]
@@ -211,7 +215,7 @@ def _bounds(index: pd.Index, typed: TypedDate | None) -> tuple[int, int]:
     }
     if len(bounds) != 1:
         fault = "can be read in two ways" if bounds else "is not a date"
-        raise InputError(f"{text!r} {fault}. {sample}; write the date like one of these.")
+        raise InputError(f"{quoted(text)} {fault}. {sample}; write the date like one of these.")
     return bounds.pop()
 
 

@@ -12,13 +12,14 @@ import numpy as np
 import pandas as pd
 
 from svarbp_core.settings import as_tuple
+from svarbp_core.typed_text import require_typed_size, split_outside_brackets
 
-_IN_BRACKETS = re.compile(r"\(\s*(\d+)\s*,\s*(\d+)\s*(?:,\s*(\d+)\s*)?\)")
-_COMMA_BETWEEN_DATES = re.compile(r",(?![^()]*\))")
+_IN_BRACKETS = re.compile(r"\(\s*+(\d{1,9})\s*+,\s*+(\d{1,9})\s*+(?:,\s*+(\d{1,9})\s*+)?\)")
 
 
 def typed_date(date: Any) -> str:
     """One date as text."""
+    require_typed_size("The date", date)
     numbers = _whole_numbers(date)
     return str(numbers) if len(numbers) in (2, 3) else str(date).strip()
 
@@ -29,8 +30,9 @@ def typed_dates(dates: Any, index: pd.Index | None = None) -> tuple[str, ...]:
     A lone `(1979, 10)` is one date, and `(1898, 1920)` or `(22, 46)` are two. Given the `index` of
     undated data, which have no years, `(1979, 10)` is two rows as well.
     """
+    require_typed_size("The list of dates", dates)
     if isinstance(dates, str):
-        dates = _COMMA_BETWEEN_DATES.split(dates)
+        dates = split_outside_brackets(dates, ",")
     dates = as_tuple(dates) or ()
     if _is_one_date(_whole_numbers(dates)):
         dates = (dates,)

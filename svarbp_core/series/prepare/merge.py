@@ -24,6 +24,7 @@ from svarbp_core.series.prepare.gaps import (
     repeated_cells,
 )
 from svarbp_core.series.prepare.settings import Preparation
+from svarbp_core.series.prepare.size import require_table_size
 from svarbp_core.series.read.frames import Source, Table, as_table, distinct_names
 from svarbp_core.settings import Choice, ChoiceError, ask
 from svarbp_core.text import counted, listed, option_name
@@ -135,6 +136,10 @@ def merge(
     native = [frame for frame in frames if frequency_of(frame.index) == target]
     if target:
         code = native[0].index.freqstr if native else CODES[target]
+        if len(native) < len(frames) and (spans := [own.index for own in frames if len(own)]):
+            first = min(index.min().asfreq(code, how="start").ordinal for index in spans)
+            last = max(index.max().asfreq(code, how="end").ordinal for index in spans)
+            require_table_size(last - first, len(order), "convert to a lower frequency")
         frames = [_converted(frame, target, code, preparation, notices) for frame in frames]
     joined = pd.concat(frames, axis=1, sort=True)[order]
     if target == "daily" and native:  # interpolated series take the trading days of the others

@@ -1,7 +1,7 @@
 """From the user's tables to the series of a model."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
@@ -14,9 +14,11 @@ from svarbp_core.series.calendar.typed import typed_dates
 from svarbp_core.series.prepare.gaps import fill_gaps, gap_error, longest_stretch, name_cells
 from svarbp_core.series.prepare.merge import gather, merge, refuse_duplicates, refuse_events
 from svarbp_core.series.prepare.settings import Preparation
+from svarbp_core.series.prepare.size import require_table_size
 from svarbp_core.series.prepare.transform import apply_step
 from svarbp_core.series.read.frames import Source
 from svarbp_core.text import counted, listed
+from svarbp_core.typed_text import quoted
 
 Data: TypeAlias = Source | Sequence[Source]
 
@@ -115,10 +117,13 @@ def _transformed(
         refuse_duplicates(frames, preparation)
         refuse_events(frames, preparation)
     table = merge(frames, preparation, notices)
+    require_table_size(
+        len(table), len({*table, *(step.output for step in steps)}), "use fewer steps"
+    )
     failed = {}
     for position, step in enumerate(steps):
         try:
-            _require_series(step.inputs, list(table))
+            _require_series(step.inputs, table.columns)
             _refuse_infinities(table[list(dict.fromkeys(step.inputs))])
             table[step.output] = apply_step(table, step)
         except InputError as error:
@@ -131,20 +136,22 @@ def _transformed(
 
 def _check_names(preparation: Preparation, names: list[str]) -> None:
     _require_series([name for name, _ in preparation.aggregate_by_series], names)
+    known = dict.fromkeys(names)
     for step in preparation.steps:
-        _require_series(step.inputs, names)
-        names = list(dict.fromkeys([*names, step.output]))
-    _require_series(preparation.columns or (), names)
+        _require_series(step.inputs, known)
+        known[step.output] = None
+    _require_series(preparation.columns or (), known)
 
 
-def _require_series(wanted: Sequence[str], names: list[str]) -> None:
+def _require_series(wanted: Sequence[str], names: Collection[str]) -> None:
     for name in wanted:
         if name not in names:
             lower = {known.lower(): known for known in names}
-            close = difflib.get_close_matches(name.lower(), lower, n=1)
+            close = difflib.get_close_matches(name.lower()[:200], lower, n=1)
             hint = f" Did you mean {lower[close[0]]!r}?" if close else ""
             raise InputError(
-                f"There is no series {name!r}.{hint} The data have {listed(names, limit=12)}."
+                f"There is no series {quoted(name)}.{hint} "
+                f"The data have {listed(list(names), limit=12)}."
             )
 
 

@@ -7,6 +7,7 @@ from typing import Any, get_args
 from svarbp_core.errors import InputError
 from svarbp_core.series.steps import BaseStep, Step
 from svarbp_core.text import listed
+from svarbp_core.typed_text import quoted, require_typed_size
 
 _MODELS: dict[str, type[BaseStep]] = {
     model.model_fields["kind"].default: model for model in get_args(get_args(Step)[0])
@@ -78,12 +79,13 @@ def _arguments(model: type[BaseStep]) -> list[str]:
 
 def parse_step(text: str) -> BaseStep:
     """Read `[name =] kind(series, value, ..., key=value, ...)`."""
-    unreadable = InputError(f"The step {text!r} cannot be read. {_EXAMPLE}")
+    require_typed_size("The step", text)
+    unreadable = InputError(f"The step {quoted(text)} cannot be read. {_EXAMPLE}")
     if not (call := _CALL.fullmatch(text.strip())):
         raise unreadable
     if (model := _MODELS.get(call["kind"].lower())) is None:
         known = listed(list(_MODELS), "or", limit=len(_MODELS))
-        raise InputError(f"There is no step {call['kind']!r}. Use {known}.")
+        raise InputError(f"There is no step {quoted(call['kind'])}. Use {known}.")
     values = {"name": _unquote(call["name"])} if call["name"] else {}
     open_keys, rest, position = _arguments(model), call["rest"].strip(), 0
     while position < len(rest):
@@ -96,7 +98,7 @@ def parse_step(text: str) -> BaseStep:
     try:
         return model.checked(**values)
     except InputError as error:
-        raise InputError(f"In the step {text!r}: {error}") from None
+        raise InputError(f"In the step {quoted(text)}: {error}") from None
 
 
 def format_step(step: BaseStep) -> str:

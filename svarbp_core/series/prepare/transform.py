@@ -8,6 +8,7 @@ from svarbp_core.series import steps
 from svarbp_core.series.calendar.frequencies import frequency_of, periods_per_year
 from svarbp_core.series.calendar.periods import label_runs, period_labels, sample_range, span_mask
 from svarbp_core.series.prepare.gaps import FILLS, gap_error, interior_gaps
+from svarbp_core.series.prepare.size import require_table_size
 from svarbp_core.series.prepare.step_text import format_step
 from svarbp_core.settings import ChoiceError
 from svarbp_core.text import listed
@@ -130,6 +131,7 @@ def _hamilton(series: pd.Series, step: steps.Hamilton) -> pd.Series:
     """Regress y(t) on a constant and y(t-h), ..., y(t-h-p+1); the residual is the cycle."""
     horizon, lags = step.horizon or 2 * _per_year(series), step.lags or _per_year(series)
     _enough(series.count(), horizon + 2 * lags + 1)
+    require_table_size(len(series), lags, "give the filter fewer lags")
     past = [series.shift(horizon + lag) for lag in range(lags)]
     regressors = np.column_stack([np.ones(len(series)), *past])
     usable = np.isfinite(regressors).all(axis=1) & series.notna().to_numpy()

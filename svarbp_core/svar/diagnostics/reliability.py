@@ -84,8 +84,6 @@ def reliability_of(
     changes: Sequence[Any] = (),
 ) -> Reliability:
     """`changes` say what changes at the dates, if the regimes share the rest."""
-    if replications < 20:
-        raise InputError(f"{replications} replications are too few. Ask for 20 or more.")
     settings = model.specification.changed(draws=0, own_lags=False)
     model = replace(model, specification=settings)
     if not _separately(model):

@@ -13,6 +13,7 @@ import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import InputError
+from svarbp_core.typed_text import quoted
 
 Grid = Sequence[Sequence[str]]
 PRESETS = {
@@ -25,6 +26,8 @@ _TERM = re.compile(
     r"\s*(?P<sign>[-+])?\s*(?P<number>(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)?"
     r"\s*(?(number)\*?)\s*(?P<name>[a-z]\w*)?\s*"
 )
+MOST_CELLS = 3_200  # in all matrices; the rank condition takes the square of that in memory
+_MOST_NAMES = 100  # in a small pattern, where the rank condition says which are too many
 _CELL_NAME = re.compile(r"(c|q\d+_)\d+(_\d+)?")
 
 
@@ -49,8 +52,18 @@ def preset(name: str, n: int) -> list[list[list[str]]]:
     return [np.where(mask, "*", "0").tolist() for mask in masks[name.upper()]]
 
 
+def require_few_cells(n: int, matrices: int) -> None:
+    if matrices * n * n > MOST_CELLS:
+        raise InputError(
+            f"The restrictions are too large: {n:,} series in {matrices:,} matrices make "
+            f"{matrices * n * n:,} cells, and the limit is {MOST_CELLS:,}. Use fewer series"
+            f"{' or breaks' if matrices > 2 else ''}."
+        )
+
+
 def grids_for(pattern: str | Sequence[Grid], n: int, regimes: int) -> list[Grid]:
     """One grid for each regime: the last Q repeats, and those beyond the breaks are not used."""
+    require_few_cells(n, regimes)
     grids: list[Grid] = list(preset(pattern, n) if isinstance(pattern, str) else pattern)
     if not grids or any(len(grid) != n or any(len(row) != n for row in grid) for grid in grids):
         raise InputError(f"The pattern must be C, Q1, ... with {n} rows of {n} cells each.")
@@ -73,7 +86,11 @@ def parse_pattern(pattern: str | Sequence[Grid], n: int, regimes: int) -> Patter
         for term, weight in [(name, 1.0)] if name in starred else _terms(cells[place], name):
             if _CELL_NAME.fullmatch(term) and term not in starred:
                 raise InputError(f"Cell {name} refers to {term}, which is not a free (*) cell.")
-            weights.setdefault(term, np.zeros(shape))[place] += weight
+            if term not in weights:
+                if len(weights) > max(len(cells), _MOST_NAMES):
+                    raise InputError("The pattern has more parameters than cells. Name fewer.")
+                weights[term] = np.zeros(shape)
+            weights[term][place] += weight
     fixed = weights.pop("")
     if not weights:
         raise InputError("The pattern has nothing to estimate. Mark free cells with *.")
@@ -88,10 +105,10 @@ def _terms(cell: str, where: str) -> list[tuple[str, float]]:
         term = _TERM.match(text, position)
         weight = float(term["number"] or 1) if term else np.nan
         complete = term and (term["number"] or term["name"]) and (term["sign"] or not terms)
-        if not term or not complete or not np.isfinite(weight):
+        if not term or not complete or not abs(weight) < 1e100:
             raise InputError(
-                f"Cannot read {cell!r} in cell {where}. Write * for a free entry, a number for a "
-                "fixed one, or a tie such as -c12 or 0.5*a."
+                f"Cannot read {quoted(cell)} in cell {where}. Write * for a free entry, a number "
+                "for a fixed one, or a tie such as -c12 or 0.5*a."
             )
         name = re.sub(r"^q(\d\d)$", r"q1_\1", term["name"] or "")  # the paper's q12 is q1_12
         terms.append((name, -weight if term["sign"] == "-" else weight))

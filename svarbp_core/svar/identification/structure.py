@@ -1,6 +1,6 @@
 """Gaussian quasi-ML of impact matrices that are tied across regimes, and their identification."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,9 @@ from svarbp_core.errors import FitError
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.svar.identification.newton import maximise
 from svarbp_core.svar.identification.pattern import Pattern
+from svarbp_core.text import listed
+
+_RANK_TRIALS = 3
 
 
 class Structure:
@@ -32,11 +35,31 @@ class Structure:
         """The parameters that can move without changing any covariance; none if the matrix (41)
         of Bacchiocchi and Fanelli (2012) has full column rank here."""
         moves = self.relative_slopes(point)
-        columns = (moves + moves.mT).reshape(len(point), -1)
+        rows, others = np.triu_indices(moves.shape[-1])  # the lower half would only repeat them
+        weights = np.where(rows == others, 1, np.sqrt(2))
+        columns = ((moves + moves.mT)[..., rows, others] * weights).reshape(len(point), -1)
         sizes = np.linalg.norm(moves.reshape(len(point), -1), axis=1, keepdims=True)
-        directions, values, _ = np.linalg.svd(columns / np.maximum(sizes, 1e-300))
+        columns = columns / np.maximum(sizes, 1e-300)
+        directions, values, _ = np.linalg.svd(columns, len(point) > columns.shape[1])
         weight = (directions[:, int((values > tolerance).sum()) :] ** 2).sum(axis=1)
         return tuple(name for name, w in zip(self.names, weight, strict=True) if w > 1e-8)
+
+    def loose_in_general(self, points: Sequence[Floats]) -> tuple[str, ...]:
+        """The rank is the same almost everywhere, so the best of a few random points decides: one
+        can fall short of it through rounding, but cannot exceed it."""
+        loose = self.names
+        for point in points[:_RANK_TRIALS]:
+            if not (loose := min(loose, self.loose(point, 1e-9), key=len)):
+                break
+        return loose
+
+
+def regular_points(matrices: Callable[[Floats], Floats], count: int) -> list[Floats]:
+    """Parameters drawn uniformly from −1.5 to 1.5 at which the matrices are regular, the best
+    conditioned first."""
+    points = np.random.default_rng(0).uniform(-1.5, 1.5, (100, count))
+    conditions = np.array([np.linalg.cond(matrices(point)).max() for point in points])
+    return [points[i] for i in np.argsort(conditions) if conditions[i] < 1e8]
 
 
 class LinearStructure(Structure):
@@ -139,35 +162,23 @@ class RankCheck:
     verdict: str
 
 
-def check_pattern(pattern: Pattern, draws: int = 100) -> RankCheck:
-    """The paper's algorithm: the rank at parameters drawn uniformly from −1.5 to 1.5.
-
-    The rank is the same almost everywhere, so the best draw decides: a draw can fall short of it
-    through rounding, but cannot exceed it.
-    """
+def check_pattern(pattern: Pattern) -> RankCheck:
+    """The paper's algorithm: the rank at random parameters."""
     structure, (count, regimes, n, _) = LinearStructure(pattern), pattern.basis.shape
     spare = regimes * n * (n + 1) // 2 - count
-    points = np.random.default_rng(0).uniform(-1.5, 1.5, (draws, count))
-    regular = [p for p in points if np.linalg.cond(structure.impacts(p)).max() < 1e8]
-    if not regular:
+    if not (regular := regular_points(structure.impacts, count)):
         verdict = (
             "The pattern makes an impact matrix singular. Free more cells, on the diagonal first."
         )
         return RankCheck(False, count, spare, pattern.names, verdict)
-    loose = pattern.names
-    for point in regular:
-        if not (loose := min(loose, structure.loose(point, 1e-9), key=len)):
-            break
-    if loose:
+    if loose := structure.loose_in_general(regular):
         cause = (
             f"{-spare} more parameters than covariances"
             if spare < 0
             else "the rank condition fails"
         )
-        verdict = (
-            f"Not identified ({cause}): nothing pins down {', '.join(loose)}. Restrict some of "
-            "these."
-        )
+        named = listed(loose, limit=40) if len(loose) > 40 else ", ".join(loose)
+        verdict = f"Not identified ({cause}): nothing pins down {named}. Restrict some of these."
     else:
         tested = f"with {spare} restrictions to test" if spare else "exactly"
         verdict = f"Locally identified, {tested}: {count} parameters, {count + spare} covariances."

@@ -9,8 +9,10 @@ from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.sampling_error import SamplingError
+from svarbp_core.inference.size_limit import require_draws
 from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.identification.regime_fits import RegimeFits
+from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.cautions import clustering_notes
@@ -34,6 +36,8 @@ def fit_at(
     model: Model, dates: Sequence[str], executor: Executor, changes: Sequence[Any] = ()
 ) -> Fitted:
     settings = model.specification
+    model.check_scheme()
+    _require_room(model, len(dates) + 1)
     plan = plan_regimes(model, dates, changes or settings.changes)
     if isinstance(model.scheme, SetScheme):
         fits, drawn = draw_each_regime(model, model.scheme, plan, executor)
@@ -59,6 +63,13 @@ def fit_at(
     elif method != "block":
         notes += clustering_notes(fits)
     return Fitted(fits, sampling_error, source, tuple(notes), plan.changes, stretched)
+
+
+def _require_room(model: Model, regimes: int) -> None:
+    settings, scheme, n = model.specification, model.scheme, model.design.n
+    usual = scheme.usual_draws if isinstance(scheme, SetScheme) else JACKKNIFE_GROUPS
+    responses = (settings.horizon + 1) * n * (n if scheme.pivots is None else len(scheme.pivots))
+    require_draws(settings.draws or usual, regimes, n * (model.design.k + n), responses)
 
 
 def _sampling_error(

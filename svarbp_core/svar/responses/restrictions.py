@@ -11,6 +11,7 @@ import numpy as np
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import InputError
 from svarbp_core.svar.reduced.design import Design
+from svarbp_core.typed_text import quoted, require_few, require_typed_size
 
 _TERM = re.compile(
     r"\s*(?P<join>[-+=;])?\s*(?P<sign>[-+])?\s*(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?"
@@ -29,7 +30,9 @@ def parse_restrictions(
 
     `shocks` gives a column of the impact matrix for each name of a shock.
     """
+    require_typed_size("The restriction", text)
     text = text.replace("−", "-").strip().rstrip(";")
+    require_few(text.count("="), "restrictions")
     width = design.k + len(set(shocks.values()))
     rows, sides, position = [np.zeros(design.n * width + 1)], [1], 0
     while position < len(text):
@@ -39,17 +42,22 @@ def parse_restrictions(
         if not term or not (term["number"] or term["matrix"]) or not (joined or leading_sign):
             raise InputError(f"Cannot read the restriction at {text[position:][:30]!r}. {_HOW}")
         if term["join"] == ";":
+            if sides[-1] != -1:
+                break
             rows.append(np.zeros_like(rows[0]))
             sides.append(1)
         elif term["join"] == "=":
             sides[-1] -= 2
         minus = (term["join"], term["sign"]).count("-")
         weight = (-1) ** minus * sides[-1] * float(term["number"] or 1)
-        rows[-1][_place(term, design, shocks) if term["matrix"] else -1] += weight
+        with np.errstate(invalid="ignore", over="ignore"):  # refused below
+            rows[-1][_place(term, design, shocks) if term["matrix"] else -1] += weight
         position = term.end()
     stacked = np.array(rows)
     if set(sides) != {-1} or not np.isfinite(stacked).all() or not stacked[:, :-1].any(1).all():
-        raise InputError(f"Each restriction in {text!r} needs a parameter and one '='. {_HOW}")
+        raise InputError(
+            f"Each restriction in {quoted(text)} needs a parameter and one '='. {_HOW}"
+        )
     return stacked[:, :-1], -stacked[:, -1]
 
 
@@ -67,7 +75,7 @@ def _place(term: re.Match[str], design: Design, shocks: Mapping[str, int]) -> in
     else:
         raise InputError(f"There is no {matrix}: the model has {design.lags} lags. {_HOW}")
     # Names may hold commas themselves: take the comma that leaves a variable on its left.
-    parts = term["places"].split(",")
+    parts = term["places"].split(",", 1 + max(name.count(",") for name in variables))
     splits = [(",".join(parts[:i]), ",".join(parts[i:])) for i in range(1, len(parts))]
     if not splits:
         raise InputError(f"{matrix}[{term['places']}] needs a row and a column. {_HOW}")
@@ -79,7 +87,7 @@ def _find(text: str, places: Mapping[str, int]) -> int:
     name, shown = text.strip(), {place: name for name, place in places.items()}
     if name in places:
         return places[name]
-    if name.isdecimal() and 1 <= int(name) <= len(shown):
+    if name.isdecimal() and len(name) < 9 and 1 <= int(name) <= len(shown):
         return int(name) - 1
     names = ", ".join(shown.values())
-    raise InputError(f"{name!r} is none of {names}, nor a number up to {len(shown)}.")
+    raise InputError(f"{quoted(name)} is none of {names}, nor a number up to {len(shown)}.")

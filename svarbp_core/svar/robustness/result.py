@@ -15,10 +15,12 @@ from svarbp_core.inference.result import Note, Result, plain, titled
 from svarbp_core.inference.task_results import series_result
 from svarbp_core.series.calendar.periods import period_labels
 from svarbp_core.series.prepare.sample import Data
+from svarbp_core.settings import as_tuple
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.robustness.charts import survival_chart
 from svarbp_core.svar.robustness.survival import survivals, verdict
 from svarbp_core.svar.robustness.variants import Variant, described, run_variant, usual_variants
+from svarbp_core.typed_text import require_few
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,6 +93,8 @@ def robustness_of(
 ) -> Robustness:
     named = usual_variants(model)
     if given is not None:
+        given = given if isinstance(given, Mapping) else as_tuple(given)
+        require_few(len(given), "variants")
         if isinstance(given, Mapping) or not all(isinstance(each, Mapping) for each in given):
             raise InputError('Give the variants as a list of settings, such as [{"lags": 4}].')
         for changed in given:

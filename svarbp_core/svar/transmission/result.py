@@ -219,10 +219,10 @@ class TransmissionWindow(Result):
 def transmission_window(
     model: Model, dates: Sequence[str], window: int, executor: Executor
 ) -> TransmissionWindow:
-    if not model.scheme.statistical or not dates or window < 0:
+    if not model.scheme.statistical or not dates:
         raise InputError(
-            "These tests need a break, a window of 0 or more, and a scheme that identifies the "
-            "shocks of each regime by their non-Gaussianity, such as pml."
+            "These tests need a break, and a scheme that identifies the shocks of each regime by "
+            "their non-Gaussianity, such as pml."
         )
     model, dates = model.with_own_regimes(dates)
     if not dates:
@@ -239,7 +239,9 @@ def transmission_window(
     for number, shift in moves:
         moved = [cut + shift * (i == number) for i, cut in enumerate(cuts)]
         try:
-            breaks = timeline.dates([cut % len(timeline.labels) for cut in moved])
+            if not 0 < moved[number] < len(timeline.labels):
+                raise InputError("It is then outside the sample.")
+            breaks = timeline.dates(moved)
             fitted = fit_at(model, breaks, executor) if shift else centre
         except InputError as error:
             notes.append(

@@ -14,9 +14,9 @@ from svarbp_core.export.table import Cell, Estimated, PValue, Table
 from svarbp_core.inference.literature import Work
 from svarbp_core.svar.identification.estimate import Estimate, FittedRegime, ReducedForm, Request
 from svarbp_core.svar.identification.options import Control, SchemeOptions, grid_cells
-from svarbp_core.svar.identification.pattern import Grid, parse_pattern
+from svarbp_core.svar.identification.pattern import Grid, parse_pattern, require_few_cells
 from svarbp_core.svar.identification.scheme import Scheme
-from svarbp_core.svar.identification.structure import Likelihood, Structure
+from svarbp_core.svar.identification.structure import Likelihood, Structure, regular_points
 from svarbp_core.text import counted, listed, p_phrase
 
 AMISANO_GIANNINI = Work(
@@ -43,6 +43,7 @@ class ABOptions(SchemeOptions):
 
 def ab_grids(a: Grid | None, b: Grid | None, n: int) -> tuple[Grid, Grid]:
     """With what is left out filled in. With neither, the model is recursive."""
+    require_few_cells(n, 2)
     for name, grid in (("a", a), ("b", b)):
         if grid is not None and {len(grid), *map(len, grid)} != {n}:
             raise InputError(f"With {n} series, {name} (--{name}) needs {n} rows of {n} cells.")
@@ -119,15 +120,14 @@ class ABStructure(Structure):
     @cached_property
     def generic(self) -> list[Floats]:
         """Random parameters at which the matrices are regular."""
-        points = np.random.default_rng(0).uniform(-1.5, 1.5, (10, len(self.names)))
-        return [point for point in points if np.linalg.cond(self.matrices(point)).max() < 1e8]
+        return regular_points(self.matrices, len(self.names))
 
     def verdict(self) -> tuple[bool, str]:
         """Whether the order and rank conditions hold, and that in a sentence."""
         if not self.generic:
             return False, "A or B is singular whatever its free cells are. Free the diagonal."
         spare = self.n * (self.n + 1) // 2 - len(self.names)
-        if loose := min((self.loose(point, 1e-9) for point in self.generic), key=len):
+        if loose := self.loose_in_general(self.generic):
             cause = "the rank condition fails"
             if spare < 0:
                 cause = f"at least {counted(-spare, 'more restriction')} needed"

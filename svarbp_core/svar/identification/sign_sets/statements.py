@@ -10,6 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from svarbp_core.series.calendar.typed import typed_date
 from svarbp_core.settings import Settings, as_tuple
 from svarbp_core.svar.identification.options import SchemeOptions
+from svarbp_core.typed_text import quoted, require_few, require_typed_size
 
 Contribution = Literal["largest", "overwhelming", "smallest", "negligible"]
 CONTRIBUTIONS = {
@@ -19,14 +20,11 @@ CONTRIBUTIONS = {
     "negligible": "contributes less than all other shocks together to",
 }
 _FURTHEST = 400
-_RESPONSE = re.compile(
-    r"(?P<shock>[^:]+?)\s*:\s*(?P<cumulative>cumulated\s+)?(?P<series>.+?)\s+(?P<sign>[-+−0])"
-    r"(?:\s+at\s+(?P<first>\d+)(?:\s*\.\.\s*(?P<last>\d+))?)?"
+_CUMULATED = re.compile(r"cumulated\s++")
+_SIGN_AND_HORIZONS = re.compile(  # what follows the name of a series
+    r"(?<=\s)(?P<sign>[-+−0])(?:\s++at\s++(?P<first>\d{1,9})(?:\s*+\.\.\s*+(?P<last>\d{1,9}))?)?\Z"
 )
-_EPISODE = re.compile(
-    r"(?P<shock>[^:]+?)\s*:\s*(?:(?P<sign>[-+−])|(?P<contribution>\w+)\s+for\s+(?P<series>.+))"
-    r"\s+in\s+(?P<date>.+)"
-)
+_IN = re.compile(r"(?<=\s)in(?=\s)")
 
 
 class _Statement(Settings):
@@ -119,36 +117,54 @@ class RestrictOptions(SchemeOptions):
     @field_validator("restrict", mode="before")
     @classmethod
     def _restrictions(cls, value: Any) -> Any:
-        return [_restriction(item) if isinstance(item, str) else item for item in _items(value)]
+        items = _items("restrict", value)
+        return [_restriction(item) if isinstance(item, str) else item for item in items]
 
     @field_validator("narrative", mode="before")
     @classmethod
     def _narratives(cls, value: Any) -> Any:
-        return [_narrative(item) if isinstance(item, str) else item for item in _items(value)]
+        items = _items("narrative", value)
+        return [_narrative(item) if isinstance(item, str) else item for item in items]
 
 
-def _items(value: Any) -> list[Any]:
+def _items(name: str, value: Any) -> list[Any]:
     if isinstance(value, str) and value.lstrip().startswith(("[", "{")):
-        value = json.loads(value)
+        try:
+            value = json.loads(value)
+        except (RecursionError, ValueError):
+            raise ValueError("It starts like JSON, but is no JSON list of records") from None
+        require_typed_size(name, value)
     if isinstance(value, str):
-        return [item.strip() for item in value.split(";") if item.strip()]
-    return [value] if isinstance(value, Mapping | _Statement) else list(as_tuple(value) or ())
+        value = [item.strip() for item in value.split(";") if item.strip()]
+    items = [value] if isinstance(value, Mapping | _Statement) else list(as_tuple(value) or ())
+    require_few(len(items), "restrictions")
+    return items
 
 
 def _restriction(text: str) -> dict[str, Any]:
-    if not (found := _RESPONSE.fullmatch(text.strip())):
-        raise ValueError(f"Write {text!r} like 'policy: rate + at 0..5', with +, - or 0")
-    first = int(found["first"] or 0)
-    named = {key: found[key] for key in ("shock", "series", "sign")}
-    return named | {
+    shock, _, rest = (part.strip() for part in text.partition(":"))
+    if not shock or not (found := _SIGN_AND_HORIZONS.search(rest)):
+        raise ValueError(f"Write {quoted(text)} like 'policy: rate + at 0..5', with +, - or 0")
+    series, first = rest[: found.start()].strip(), int(found["first"] or 0)
+    cumulated = _CUMULATED.match(series)
+    return {
+        "shock": shock,
+        "series": series[cumulated.end() :] if cumulated else series,
+        "sign": found["sign"],
         "horizons": (first, int(found["last"] or first)),
-        "cumulative": bool(found["cumulative"]),
+        "cumulative": bool(cumulated),
     }
 
 
 def _narrative(text: str) -> dict[str, Any]:
-    if not (found := _EPISODE.fullmatch(text.strip())):
-        raise ValueError(
-            f"Write {text!r} like 'policy: + in 1979-10' or 'policy: largest for rate in 1979-10'"
-        )
-    return found.groupdict()
+    shock, _, rest = (part.strip() for part in text.partition(":"))
+    if shock and (found := list(_IN.finditer(rest))):  # the last, since a name may hold one too
+        told = {"shock": shock, "date": rest[found[-1].end() :].strip()}
+        match rest[: found[-1].start()].strip().split(maxsplit=2):
+            case ["+" | "-" | "−" as sign]:
+                return told | {"sign": sign}
+            case [contribution, "for", series]:
+                return told | {"contribution": contribution, "series": series}
+    raise ValueError(
+        f"Write {quoted(text)} like 'policy: + in 1979-10' or 'policy: largest for rate in 1979-10'"
+    )
