@@ -74,7 +74,7 @@ CONSTANTS = {
     "clear part": ("breaks.common_dates._CLEAR", (2.33, 3.09, 3.72), date_sets),
     "squares over sizes": ("responses.corrections._SQUARES_OVER_SIZES", (1, 3, 5), garch_bands),
     "cap on sizes": ("changes.scores.OUTLIER", (3, 5, 10), outliers),
-    "shares": ("regimes.comparison._REDUCED_FORM_SHARES", (1, 2, 4), equal_responses),
+    "shares": ("regimes.equality._REDUCED_FORM_SHARES", (1, 2, 4), equal_responses),
     "observations a moment": (
         "identification.schemes.gmm._OBSERVATIONS_A_MOMENT",
         (5, 10),

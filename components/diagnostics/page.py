@@ -8,13 +8,15 @@ from svarbp_core.export.table import Cell, PValue, Table, number_text
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.diagnostics.charts import lag_criteria_chart, quantile_plots
 from svarbp_core.svar.regimes.charts import regime_name
+from svarbp_core.svar.regimes.residuals import residuals_chart
 from svarbp_core.svar.tasks.comparisons import COINTEGRATION, REPLICATIONS, TRUST, trust_request
-from svarbp_core.svar.tasks.main import DIAGNOSTICS
+from svarbp_core.svar.tasks.main import DIAGNOSTICS, FIT, SERIES
 
 from ..page import Card, Context, Exhibit, Page
-from ..widgets.controls import button, row, tabs
+from ..widgets.controls import button, menu, row, tabs
 from ..widgets.messages import notes, remark, warnings
 
+_MOST_PANELS = 6
 _NEEDS = {
     "skewness": "all shocks but one skewed",
     "kurtosis": "all but one with excess kurtosis",
@@ -122,6 +124,15 @@ def _residuals(context: Context) -> Iterator[Exhibit]:
     )
 
 
+def _residuals_over_time(context: Context) -> Iterator[Exhibit]:
+    fit = context.result(FIT)
+    names, places = fit["variables"], list(range(len(fit["variables"])))
+    if len(names) > _MOST_PANELS:
+        places = [context.choice("residuals_of", places)]
+        yield menu("residuals_of", list(enumerate(names)), places[0], "Residuals of")
+    yield residuals_chart(fit, context.result(SERIES), places)
+
+
 def _cointegration(context: Context) -> Iterator[Exhibit]:
     found = context.result(COINTEGRATION)
     if "refusal" in found:
@@ -223,6 +234,15 @@ DIAGNOSTICS_PAGE = Page(
             "Multivariate tests on the least-squares residuals (Lütkepohl 2005).",
             needs=(DIAGNOSTICS,),
             width=6,
+        ),
+        Card(
+            "residuals-over-time",
+            _residuals_over_time,
+            "Residuals over time",
+            "About one residual in twenty should lie outside its band. Runs of large or small ones "
+            "show a change in volatility that the regimes miss (Lütkepohl and Strohsal 2025).",
+            needs=(SERIES, FIT),
+            views=("residuals_of",),
         ),
         Card(
             "cointegration",

@@ -5,15 +5,18 @@ from collections.abc import Iterator
 from svarbp_core.export.chart import Mark
 from svarbp_core.export.palette import INK, regime_colour
 from svarbp_core.export.table import Cell, PValue, Table
+from svarbp_core.jobs.task import Json
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.regimes.charts import (
     banded,
     grid,
     historical_decomposition,
+    regime_name,
     variance_decomposition,
 )
 from svarbp_core.svar.tasks.comparisons import PICKED, WINDOW
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
+from svarbp_core.text import p_phrase
 
 from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, row, tabs
@@ -73,10 +76,42 @@ def _history(context: Context) -> Iterator[Exhibit]:
     yield historical_decomposition(fit, context.result(SERIES), fit["variables"].index(name))
 
 
+def _equal_responses(fit: Json) -> Iterator[Exhibit]:
+    """With two regimes, the card of their differences has these tests."""
+    joint = fit["equal_responses"]
+    if not joint or len(joint["regimes"]) < 3:
+        return
+    count, every = len(joint["regimes"]), len(joint["regimes"]) == len(fit["regimes"])
+    which = f"all {count} regimes" if every else f"the {count} regimes with identified shocks"
+    if joint["p_value"] is not None:
+        yield f"Test that all responses are the same in {which}: {p_phrase(joint['p_value'])}."
+    lines = [
+        *zip(fit["variables"], joint["p_values"], strict=True),
+        ("All series", joint["shock_p_values"]),
+    ]
+    rows = [[name, *map(PValue, p_values)] for name, p_values in lines]
+    yield Table(f"p-values of equal responses in {which}", ["", *fit["shocks"]], rows)
+
+
+def _covariances(context: Context) -> Iterator[Exhibit]:
+    fit = fit_of(context)
+    for r in picked(context, fit):
+        regime = fit["regimes"][r]
+        rows: list[list[Cell]] = [
+            [name, *line, line[i] ** 0.5]
+            for i, (name, line) in enumerate(
+                zip(fit["variables"], regime["covariance"], strict=True)
+            )
+        ]
+        title = f"{regime_name(r, regime)}; log-likelihood {regime['log_likelihood']:,.2f}"
+        yield Table(title, ["", *fit["variables"], "s.d."], rows, regime_colour(r))
+
+
 def _constancy(context: Context) -> Iterator[Exhibit]:
     fit = fit_of(context)
     if not fit["breaks"]:
         return
+    yield from _equal_responses(fit)
     chow = [
         [
             t["null"],
@@ -120,13 +155,21 @@ CARDS = (
         "constancy",
         _constancy,
         "Tests across all regimes",
-        "Chow tests as in Bacchiocchi and Fanelli (2012), and tests of constant shock "
-        "transmission as in Lütkepohl and Strohsal (2025). They take the dates as known, so they "
-        "reject too often if the dates were estimated from the same data.",
+        "Tests of equal responses as in Liu (2024), Chow tests as in Bacchiocchi and Fanelli "
+        "(2012), and tests of constant shock transmission as in Lütkepohl and Strohsal (2025). "
+        "They take the dates as known, so they reject too often if the dates were estimated from "
+        "the same data.",
         needs=(FIT,),
         wants=(DRAWN_FIT, WINDOW),
         views=("window",),
         optional=True,
+    ),
+    fit_card(
+        "covariances",
+        _covariances,
+        "Error covariances",
+        "The covariance of each regime's residuals, corrected for the degrees of freedom, and "
+        "their Gaussian log-likelihood (Bacchiocchi and Fanelli 2012).",
     ),
     fit_card(
         "counterfactual",

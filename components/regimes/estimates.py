@@ -11,6 +11,7 @@ from svarbp_core.jobs.task import Json
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.regimes.cautions import BETTER_ORDER
 from svarbp_core.svar.regimes.charts import regime_name, regime_responses, response_differences
+from svarbp_core.svar.regimes.overlay import doubts
 from svarbp_core.svar.tasks.comparisons import OVERLAY, PICKED
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
 
@@ -128,8 +129,7 @@ def _responses(context: Context) -> Iterator[Exhibit]:
     overlay = context.find(OVERLAY) or {}
     frequency, other = context.result(SERIES)["frequency"], overlay if "irf" in overlay else None
     yield regime_responses(fit, shocks, frequency, bands, other, shown)
-    doubts = [n["text"] for n in overlay.get("notes", ()) if n["topic"] == "identification"]
-    yield warnings(f"Overlay: {text}" for text in (overlay.get("refusal"), *doubts) if text)
+    yield warnings([f"Overlay: {overlay['refusal']}"] if "refusal" in overlay else doubts(overlay))
     told = ("Responses are to", "Those of")
     units = "They are in the units of each series."
     yield remark(" ".join([*(text for text in fit["methods"] if text.startswith(told)), units]))

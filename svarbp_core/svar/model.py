@@ -13,6 +13,7 @@ from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.inference.size_limit import require_lag_search
 from svarbp_core.inference.timeline import segments
 from svarbp_core.series.calendar.periods import frequency_of
+from svarbp_core.series.prepare.given_index import given_index
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.svar.estimators.cointegrated import CommonVecm, SeparateVecm
 from svarbp_core.svar.estimators.common import CommonSlopes
@@ -21,7 +22,7 @@ from svarbp_core.svar.further import further_series, model_series
 from svarbp_core.svar.identification.estimator import Estimator
 from svarbp_core.svar.identification.joint import JointScheme
 from svarbp_core.svar.identification.matching import Relabelling
-from svarbp_core.svar.identification.options import positions
+from svarbp_core.svar.identification.options import positions, series_settings
 from svarbp_core.svar.identification.scheme import Scheme, with_a_group_to_spare
 from svarbp_core.svar.identification.schemes.cholesky import Cholesky
 from svarbp_core.svar.identification.table import SCHEMES
@@ -46,6 +47,7 @@ class Model:
     scheme: Scheme
     notes: tuple[Note, ...]
     further: pd.DataFrame  # on the same index: series outside the VAR, such as an instrument
+    given_index: pd.Index  # the same periods, as the user's own table calls them
     fewest_a_side: int = 0  # observations, where a scheme is fitted on both sides of each date
     found_names: tuple[str, ...] | None = None  # of the shocks, once the regimes are fitted
 
@@ -173,6 +175,19 @@ class Model:
         )
         scheme = Cholesky(None, self.design.variables, self.design.lags)
         return replace(self, specification=unlabelled, scheme=scheme, found_names=None)
+
+    def under(self, scheme: str) -> "Model":
+        """For another scheme's point responses. The user's labels are not for its shocks."""
+        plain = self.by_cholesky(scheme=scheme, draws=0, hypotheses=(), generalised=False)
+        settings, known = plain.specification, [None, *self.frame, *self.further]
+        for field in series_settings(SCHEMES[scheme].Options, "outside", "any"):
+            if getattr(settings, field) not in known:
+                raise InputError(
+                    f"The {scheme} scheme reads {getattr(settings, field)}, which this model does "
+                    "not hold. Fit it with fit_regimes, and pass that fit."
+                )
+        variables, lags = list(self.design.variables), self.design.lags
+        return replace(plain, scheme=_scheme(settings, variables, lags, []))
 
     def regime_design(self, dates: Sequence[str]) -> tuple[Design, tuple[int, ...]]:
         """The rows that regimes with their own parameters are fitted on, and the cuts between."""
@@ -385,7 +400,8 @@ def build_model(data: Data, specification: Specification) -> Model:
     notices: list[str] = []
     further = further_series(data, settings, frame, notices)
     notes += [Note("identification", text) for text in notices]
-    model = Model(settings, frame, design, scheme, tuple(notes), further)
+    own_index = given_index(data, settings, frame.index)
+    model = Model(settings, frame, design, scheme, tuple(notes), further, own_index)
     return replace(model, design=model.with_fixed(design, model._ends))
 
 

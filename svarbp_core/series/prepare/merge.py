@@ -66,11 +66,11 @@ def gather(
         position += frame.shape[1]
         frame = frame[[name for name in frame if needed is None or name in needed]]
         if frame.shape[1]:
-            frames.append(_with_dates(frame, preparation))
+            frames.append(with_dates(frame, preparation))
     return frames, names
 
 
-def _with_dates(frame: pd.DataFrame, preparation: Preparation) -> pd.DataFrame:
+def with_dates(frame: pd.DataFrame, preparation: Preparation) -> pd.DataFrame:
     if frequency_of(frame.index):
         return frame
     if preparation.undated_start is None:

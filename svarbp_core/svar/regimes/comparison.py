@@ -10,18 +10,14 @@ import numpy as np
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.hypotheses import Outcome, wald_test
 from svarbp_core.inference.result import Record
-from svarbp_core.inference.sampling_error import (
-    PosteriorDraws,
-    SamplingError,
-    largest_ratio_p_value,
-)
+from svarbp_core.inference.sampling_error import PosteriorDraws, SamplingError
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
+from svarbp_core.svar.regimes.equality import Equality
 from svarbp_core.svar.responses.counterfactual import PARTS, swapped
 from svarbp_core.svar.responses.reduced_form import EQUAL_SLOPES, covariance_p_value, slopes_test
 
 _MOST_FOR_ALL_PAIRS = 10
-_REDUCED_FORM_SHARES = 2  # of the level, for each test that needs no identification
 
 
 @dataclass(frozen=True)
@@ -69,6 +65,7 @@ class Comparison(Record):
     tests: tuple[Outcome, ...]
     counterfactuals: dict[str, Floats] = field(repr=False)
     reverse_counterfactuals: dict[str, Floats] = field(repr=False)
+    _equality: Equality | None = field(default=None, repr=False)
 
 
 def usual_regimes(lengths: Sequence[int]) -> list[int]:
@@ -99,17 +96,15 @@ def compare(
         change = _beyond_rounding(change, responses.estimate[earlier])
     (lower, upper), (n, m) = model.band(change), change.estimate.shape[1:]
     p_values, shock_p_values, tests = np.full((n, m), np.nan), np.full(m, np.nan), []
+    equality = None
     # A posterior gives no tests, and neither does a regime whose shocks are not identified.
     if not isinstance(change, PosteriorDraws) and not np.isnan(change.estimate).all():
-        ratios, draws = change.largest_ratios(-3, model.specification.seed)
-        p_value = largest_ratio_p_value
-        for j in range(m):
-            p_values[:, j] = [p_value(ratios[i, j], draws[:, i, j]) for i in range(n)]
-            shock_p_values[j] = p_value(ratios[:, j], draws[..., j])
         tests = list(_parameter_tests(fits, parameters, earlier, later))
-        overall = _overall(model, fits, (earlier, later), p_value(ratios, draws), tests)
-        largest = float(ratios.max())
-        tests.insert(0, Outcome("responses", "All responses are equal", largest, overall))
+        implied = _implied(model, fits, (earlier, later), tests)
+        equality = Equality(*change.largest_ratios(-3, model.specification.seed), implied)
+        p_values, shock_p_values = equality.p_values, equality.shock_p_values
+        largest = float(equality.ratios.max())
+        tests.insert(0, Outcome("responses", "All responses are equal", largest, equality.p_value))
     return Comparison(
         earlier=earlier + 1,
         later=later + 1,
@@ -121,6 +116,7 @@ def compare(
         tests=tuple(tests),
         counterfactuals=_swaps(model, fits, earlier, later),
         reverse_counterfactuals=_swaps(model, fits, later, earlier),
+        _equality=equality,
     )
 
 
@@ -132,32 +128,23 @@ def _beyond_rounding(change: SamplingError, responses: Floats) -> SamplingError:
     )
 
 
-def _overall(
-    model: Model, fits: RegimeFits, pair: tuple[int, int], largest: float, tests: list[Outcome]
-) -> float:
-    """The p-value of equal responses, by a weighted Bonferroni rule.
-
-    The largest ratio and the test of the impact matrices have one share of the level each. The
-    slopes and the errors' covariance, whose tests are the more powerful, have two.
-    """
+def _implied(
+    model: Model, fits: RegimeFits, pair: tuple[int, int], tests: list[Outcome]
+) -> dict[str, float]:
+    """The p-values of what equal responses imply for the parameters."""
     settings, free = model.specification, {test.name: test.p_value for test in tests}
     same_slopes = fits.estimator.common_slopes or settings.horizon >= fits.design.lags
     same_slopes &= fits.scheme.pivots is None  # the responses to some shocks imply no such thing
     if fits.estimator.tied:  # the model itself says which parameters differ
-        return largest
-    parts = [(largest, 1)]
-    if same_slopes:
-        parts.append((free.get("slopes", np.nan), _REDUCED_FORM_SHARES))
+        return {}
+    implied = {"slopes": free.get("slopes", np.nan)} if same_slopes else {}
     if settings.shock_size == "sd":
         if fits.scheme.statistical or not same_slopes:  # else the reduced form fixes the impact
-            parts.append((free.get("impact", np.nan), 1))
+            implied["impact"] = free.get("impact", np.nan)
         if same_slopes:
-            first, second = (fits.regimes[i] for i in pair)
-            p_value = covariance_p_value(fits.design, first, second, settings.clustering)
-            parts.append((p_value, _REDUCED_FORM_SHARES))
-    made = [(p_value, weight) for p_value, weight in parts if not np.isnan(p_value)]
-    total = sum(weight for _, weight in made)
-    return min((min(p_value * total / weight, 1.0) for p_value, weight in made), default=np.nan)
+            rows = fits.regimes[pair[0]], fits.regimes[pair[1]]
+            implied["covariance"] = covariance_p_value(fits.design, *rows, settings.clustering)
+    return implied
 
 
 def _parameter_tests(

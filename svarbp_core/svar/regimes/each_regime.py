@@ -13,6 +13,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.ols import lag_sum
 from svarbp_core.svar.regimes.fitting import Fitted
 from svarbp_core.svar.regimes.regime import Regime, j_test, restriction_test
+from svarbp_core.svar.regimes.residuals import covariances, log_likelihoods, point_fits
 from svarbp_core.svar.responses.decomposition import variance_shares
 
 
@@ -33,6 +34,8 @@ def each_regime(
     errors, bands = sampling_error.standard_error, model.band(responses)
     shares = variance_shares(model.responses(), fits.parameters)
     others, shocks = _other_responses(model, fitted, reduced), model.shock_aliases()
+    second_moments = covariances(points := point_fits(fits))
+    likelihoods = log_likelihoods(points, second_moments)
     for i, rows in enumerate(fits.regimes):
         slopes, impact = sampling_error.estimate[i, :, :k], sampling_error.estimate[i, :, k:]
         root, tails = fits.largest_roots[i], fits.estimates[i].tails
@@ -52,6 +55,8 @@ def each_regime(
             coefficients_se=errors[i, :, :k],
             impact=impact,
             impact_se=errors[i, :, k:],
+            covariance=second_moments[i],
+            log_likelihood=likelihoods[i],
             irf=responses.estimate[i],
             irf_lower=lower,
             irf_upper=upper,

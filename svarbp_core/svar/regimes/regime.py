@@ -32,6 +32,11 @@ class Regime(Record):
         (variables, regressors), in the order of `Regimes.regressors`.
     impact, impact_se : ndarray
         (variables, shocks): the immediate effects of shocks of one standard deviation.
+    covariance : ndarray
+        (variables, variables): of the residuals, with the divisor T − k for k regressors. Where
+        the regimes share parameters or the periods are weighted, it is the model's estimate.
+    log_likelihood : float
+        The Gaussian log-likelihood of the regime's residuals, with all its constants.
     irf, irf_lower, irf_upper : ndarray
         (horizons, variables, shocks): the responses to shocks of the chosen size, and their band.
         A band is infinite where a weak instrument leaves it unbounded.
@@ -76,6 +81,8 @@ class Regime(Record):
     coefficients_se: Floats
     impact: Floats
     impact_se: Floats
+    covariance: Floats
+    log_likelihood: float
     irf: Floats = field(repr=False)
     irf_lower: Floats = field(repr=False)
     irf_upper: Floats = field(repr=False)

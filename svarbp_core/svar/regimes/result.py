@@ -1,5 +1,6 @@
 """Each regime's estimates and responses, and the differences between regimes."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,7 +11,7 @@ import pandas as pd
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import InputError
-from svarbp_core.execution import Executor, call
+from svarbp_core.execution import IN_PROCESS, Executor, call
 from svarbp_core.export.chart import plotted
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.inference.result import (
@@ -28,6 +29,7 @@ from svarbp_core.svar.identification.naming import named_shocks
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.chow import ChowTest, chow_tests
 from svarbp_core.svar.reduced.ols import without_fixed
+from svarbp_core.svar.regimes.all_regimes import EqualResponses, equal_responses
 from svarbp_core.svar.regimes.cautions import (
     comparison_notes,
     fit_notes,
@@ -50,8 +52,10 @@ from svarbp_core.svar.regimes.data_cautions import scale_notes
 from svarbp_core.svar.regimes.description import described
 from svarbp_core.svar.regimes.each_regime import each_regime, labelled
 from svarbp_core.svar.regimes.fitting import Fitted, fit_at
+from svarbp_core.svar.regimes.overlay import doubts, overlay_on
 from svarbp_core.svar.regimes.projections import Projections, projections_of
 from svarbp_core.svar.regimes.regime import Regime, Restriction, restriction_test
+from svarbp_core.svar.regimes.residuals import point_fits, residuals_chart
 from svarbp_core.svar.regimes.structure import JointStructure, joint_structure
 from svarbp_core.svar.regimes.summary import sections
 from svarbp_core.svar.responses.counterfactual import PARTS, swapped
@@ -110,12 +114,16 @@ class Regimes(Result):
     comparisons : tuple of Comparison
         One for each pair of regimes. With more than ten regimes, only neighbours and the three
         longest are paired, and `compare` gives any other pair.
+    equal_responses : EqualResponses or None
+        The tests that the responses are the same in all regimes at once, if any pair has a test.
     chow_tests : tuple of ChowTest
         That all parameters, and that the error covariance, are constant.
     transmission_tests : tuple of Outcome
         That the shocks are transmitted alike in all regimes, where the scheme allows a test.
     structure : JointStructure or None
         The parameters of a scheme that ties the regimes together.
+    residuals : ndarray
+        (periods, variables), for the periods of `history.dates`.
     history : History
         The historical decomposition.
     methods : tuple of str
@@ -149,9 +157,11 @@ class Regimes(Result):
     log_likelihood: float | None
     regimes: tuple[Regime, ...]
     comparisons: tuple[Comparison, ...]
+    equal_responses: EqualResponses | None
     chow_tests: tuple[ChowTest, ...]
     transmission_tests: tuple[Outcome, ...]
     structure: JointStructure | None
+    residuals: Floats
     history: History
     methods: tuple[str, ...]
     notes: tuple[Note, ...]
@@ -179,6 +189,14 @@ class Regimes(Result):
         """The structural shocks by date, in standard deviations of their own regime."""
         shocks = self._model.shock_labels()[0].apply(np.concatenate(self._fitted.fits.shocks()))
         return pd.DataFrame(shocks, pd.Index(self.history.dates, name="date"), list(self.shocks))
+
+    def residuals_table(self) -> pd.DataFrame:
+        """The residuals, indexed as the data are: `data.join(table.add_suffix(" u"))`."""
+        return self._by_period(self.residuals)
+
+    def fitted_table(self) -> pd.DataFrame:
+        """The series less their residuals, indexed as the data are."""
+        return self._by_period(self._fitted.fits.design.y - self.residuals)
 
     def exogenous_table(self) -> pd.DataFrame:
         """The responses to a rise of one unit, for one period, in each exogenous series."""
@@ -275,6 +293,7 @@ class Regimes(Result):
         shock: str | None = None,
         variable: str | None = None,
         regimes: Sequence[int] = (),
+        overlay: "str | Regimes | None" = None,
     ) -> "Figure":
         """Draw the regimes as the dashboard does.
 
@@ -283,25 +302,38 @@ class Regimes(Result):
         kind : str
             "responses" overlays the regimes' impulse responses, "differences" shows the last
             regime less the first, "variance" the shares of forecast-error variance, and "history"
-            the historical decomposition. "exogenous" and "generalised" overlay those responses.
-            Under the sign scheme, "set" draws the bounds of the identified set.
+            the historical decomposition. "residuals" draws those over time. "exogenous" and
+            "generalised" overlay those responses. Under the sign scheme, "set" draws the bounds of
+            the identified set.
         shock : str, optional
             One of `shocks`, to draw the responses or differences for it alone.
         variable : str, optional
-            The variable whose history is decomposed; by default the first.
+            The variable whose history is decomposed, by default the first; or the only one whose
+            residuals are drawn.
         regimes : sequence of int, optional
             The numbers of the regimes to draw; by default all of up to four, or the three longest.
             "differences" takes the first and the last of them.
+        overlay : str or Regimes, optional
+            Another scheme, or another fit at the same breaks. Its responses are drawn dotted, each
+            beside those of the shock that it is most like.
         """
-        chosen(
-            "kind", kind, ["responses", "differences", "variance", "history", *_OTHER_KINDS, "set"]
-        )
+        kinds = ["responses", "differences", "variance", "history", "residuals", *_OTHER_KINDS]
+        chosen("kind", kind, [*kinds, "set"])
+        if overlay is not None and kind != "responses":
+            raise InputError("Only the responses can have an overlay. Leave out kind or overlay.")
         fit, series = self.to_dict(), series_result(self._model.frame)
         shocks = [chosen("shock", shock, self.shocks)] if shock else range(len(self.shocks))
         lengths = [regime.observations for regime in self.regimes]
         shown = sorted(map(self._place, regimes)) or usual_regimes(lengths)
         if kind == "responses":
-            return plotted(regime_responses(fit, shocks, series["frequency"], "all", None, shown))
+            other = None if overlay is None else overlay_on(fit, self._under(overlay))
+            for text in doubts(other or {}):
+                warnings.warn(text, stacklevel=2)
+            return plotted(regime_responses(fit, shocks, series["frequency"], "all", other, shown))
+        if kind == "residuals":
+            names = [variable] if variable else self.variables
+            rows = [chosen("variable", name, self.variables) for name in names]
+            return plotted(residuals_chart(fit, series, rows))
         if kind in _OTHER_KINDS:
             impulses = range(len(getattr(self, f"{kind}_table")().index.levels[-1]))
             chart = regime_responses(
@@ -321,6 +353,15 @@ class Regimes(Result):
             raise InputError("One regime has no differences to plot. Give a break date.")
         widest = self.compare(shown[0] + 1, shown[-1] + 1).to_dict()
         return plotted(response_differences(fit, widest, shocks, series["frequency"]))
+
+    def _under(self, scheme: "str | Regimes") -> "Regimes":
+        if isinstance(scheme, Regimes):
+            return scheme
+        return regimes_of(self._model.under(scheme), self.breaks, IN_PROCESS, self.what_breaks)
+
+    def _by_period(self, values: Floats) -> pd.DataFrame:
+        index = self._model.given_index[self._fitted.fits.design.timeline.positions]
+        return pd.DataFrame(values, index, list(self.variables), copy=True)
 
     def _place(self, regime: int) -> int:
         if regime not in range(1, len(self.regimes) + 1):
@@ -427,9 +468,11 @@ def _describe(
         log_likelihood=None if np.isnan(likelihood) else float(likelihood),
         regimes=regimes,
         comparisons=comparisons,
+        equal_responses=equal_responses(comparisons),
         chow_tests=chow,
         transmission_tests=tuple(turning),
         structure=structure,
+        residuals=point_fits(fits).residuals,
         history=History(design.timeline.labels, baseline, parts[..., shown], driven),
         methods=tuple(described(model, fitted)),
         notes=unique(notes),

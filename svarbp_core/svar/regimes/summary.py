@@ -8,7 +8,7 @@ import pandas as pd
 from svarbp_core.export.table import cell_text
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.inference.result import SpanTest, tests_frame, titled, with_p_text
-from svarbp_core.text import p_phrase, p_text
+from svarbp_core.text import p_phrase, p_text, rounded
 
 if TYPE_CHECKING:
     from svarbp_core.svar.regimes.result import Regimes
@@ -33,6 +33,11 @@ def overview(fit: "Regimes") -> str:
         below = [
             "p tests that the responses are the previous regime's. It takes the date as known."
         ]
+    if (joint := fit.equal_responses) and len(joint.regimes) > 2:
+        below.append(
+            f"Test that the responses are the same in {len(joint.regimes)} regimes at once: "
+            f"{p_phrase(joint.p_value)}."
+        )
     title = f"Each regime, with the impact of each shock on its own variable ({fit.scheme})"
     return titled(title, table, below=below)
 
@@ -79,7 +84,7 @@ def _lines(tests: Sequence[Outcome | SpanTest | None]) -> list[str]:
     """Some tests are named by their equation in a paper, which means nothing to a reader."""
     return [
         f"{'Wald' if test.name.startswith('(') else test.name} test of “{test.null}”: "
-        f"{test.note or p_phrase(test.p_value)}"
+        + (test.note or f"{p_phrase(test.p_value)} (statistic {rounded(test.statistic)})")
         for test in tests
         if test
     ]

@@ -10,25 +10,27 @@ from svarbp_core.arrays import Floats
 from svarbp_core.inference.hypotheses import Outcome, wald_test
 from svarbp_core.inference.sampling_error import SamplingError
 
+CONSTANT_ROTATION = "The rotation of the shocks is constant"
+CONSTANT_IMPACT = "The relative impact of {} is constant"
+
 
 def transmission_tests(parameters: SamplingError, shocks: Sequence[str]) -> list[Outcome]:
     """Test (8) that the rotation is constant, then (10) for each shock in the estimates' order."""
     n = len(shocks)
     impacts = parameters.linear(lambda values: values[..., -n:])
-    reference = _rotations(impacts.estimate)[0]
+    reference = rotations_of(impacts.estimate)[0]
 
     def angles(impact: Floats) -> Floats:
-        return givens_angles(reference.T @ _rotations(impact))
+        return givens_angles(reference.T @ rotations_of(impact))
 
-    tests = [_equal_in_all("(8)", "The rotation of the shocks is constant", impacts, angles)]
+    tests = [_equal_in_all("(8)", CONSTANT_ROTATION, impacts, angles)]
     # Each column is divided by the entry furthest from zero. The ratio is linearised at the
     # estimate: otherwise one draw with a tiny denominator would swamp the variance.
     shares = impacts.estimate / np.linalg.norm(impacts.estimate, axis=-1, keepdims=True)
     pivots = np.abs(shares).min(axis=0).argmax(axis=0)
     for j, name in enumerate(shocks):
         relative = partial(_relative, impacts.estimate[..., j], j, pivots[j])
-        null = f"The relative impact of {name} is constant"
-        tests.append(_equal_in_all("(10)", null, impacts, relative))
+        tests.append(_equal_in_all("(10)", CONSTANT_IMPACT.format(name), impacts, relative))
     return tests
 
 
@@ -52,7 +54,7 @@ def givens_angles(rotations: Floats) -> Floats:
     return np.stack(angles, axis=-1)
 
 
-def _rotations(impacts: Floats) -> Floats:
+def rotations_of(impacts: Floats) -> Floats:
     """Q of B = L Q, with L the Cholesky factor of B B'."""
     return np.linalg.solve(np.linalg.cholesky(impacts @ impacts.mT), impacts)
 

@@ -1,0 +1,61 @@
+"""The regimes' residuals, with their covariance, likelihood and chart."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from svarbp_core.arrays import Floats
+from svarbp_core.export.chart import Band, Chart, Mark, Panel, Rule
+from svarbp_core.export.palette import FAINT, INK, regime_colour
+from svarbp_core.inference.charts import TimeAxis
+from svarbp_core.jobs.task import Json
+from svarbp_core.svar.identification.estimate import Estimate
+from svarbp_core.svar.identification.regime_fits import RegimeFits
+from svarbp_core.svar.identification.sets import SetScheme
+
+
+def point_fits(fits: RegimeFits) -> RegimeFits:
+    """The fits as they are; or, for a single draw from a posterior, with that posterior's mean
+    coefficients, which do not depend on the seed."""
+    if not isinstance(fits.scheme, SetScheme):
+        return fits
+    pairs = zip(fits.estimator.posteriors(fits.design, fits.regimes), fits.estimates, strict=True)
+    return replace(fits, estimates=tuple(Estimate.of(p.coefficients, e.impact) for p, e in pairs))
+
+
+def covariances(fits: RegimeFits) -> Floats:
+    """Of each regime's residuals, corrected for the degrees of freedom. Where the regimes share
+    parameters or the periods are weighted, it is the model's estimate."""
+    if fits.estimator.tied or fits.estimator.weighted:
+        return fits.error_covariances
+    moments = [own.residuals.T @ own.residuals / len(own.residuals) for own in fits.fitted]
+    return np.array(moments) / fits.estimator.kept(fits)[:, None, None]
+
+
+def log_likelihoods(fits: RegimeFits, corrected: Floats) -> list[float]:
+    """Gaussian, of each regime's periods, at its covariance without that correction."""
+    uncorrected, found = corrected * fits.estimator.kept(fits)[:, None, None], []
+    for own, covariance in zip(fits.fitted, uncorrected, strict=True):
+        squares = np.trace(np.linalg.solve(covariance, own.residuals.T @ own.residuals))
+        size = np.linalg.slogdet(2 * np.pi * covariance)[1]
+        found.append(float(-(len(own.residuals) * size + squares) / 2))
+    return found
+
+
+def residuals_chart(fit: Json, series: Json, variables: Sequence[int]) -> Chart:
+    """As Figure 1 of Lütkepohl and Strohsal (2025), with each regime's two standard deviations."""
+    axis, labels = TimeAxis(series), series["labels"]
+    by_date = dict(zip(fit["history"]["dates"], fit["residuals"], strict=True))
+
+    def panel(i: int) -> Panel:
+        marks: list[Mark] = [Rule(FAINT, y=0)]
+        for r, regime in enumerate(fit["regimes"]):
+            ends, reach = [regime["first"], regime["last"]], 2 * regime["covariance"][i][i] ** 0.5
+            marks.append(Band(axis(ends), [-reach] * 2, [reach] * 2, regime_colour(r)))
+        values = [by_date[label][i] if label in by_date else None for label in labels]
+        marks.append(axis.line(labels, values, INK, width=1))
+        return axis.panel(f"{fit['variables'][i]}: residuals, and ±2 standard deviations", marks)
+
+    rows = [[panel(i)] for i in variables]
+    return Chart("Residuals", rows, 70 + 150 * len(rows), shared_x=True)
