@@ -17,7 +17,7 @@ from dash.development.base_component import Component
 from svarbp_core.errors import InputError
 from svarbp_core.export.chart import Chart
 from svarbp_core.export.table import Table
-from svarbp_core.jobs.queue import Job
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.store import content_key
 from svarbp_core.jobs.task import Json, Task
 from svarbp_core.series.read.account import Reading

@@ -10,12 +10,12 @@ from svarbp_core.errors import InputError
 from svarbp_core.export.chart import Chart, Line, Mark, Panel, Shade
 from svarbp_core.export.palette import CRITICAL, INK, MUTED
 from svarbp_core.export.table import Table, number_text
+from svarbp_core.jobs.reads import noting
 from svarbp_core.jobs.task import Json
 from svarbp_core.series.write import to_csv
 from svarbp_core.svar.further import model_series
-from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.tasks.data import MOST_PLOTTED, OVERVIEW, PLOTS
-from svarbp_core.svar.tasks.main import SERIES
+from svarbp_core.svar.tasks.inputs import WatchedSpecification
 from svarbp_core.text import listed
 
 from ..page import Card, Context, Exhibit
@@ -148,8 +148,9 @@ def register(app: Dash) -> None:
             return no_update
         context = Context(analysis, None)
         try:
-            inputs = SERIES.inputs({"settings": context.settings, "view": {}}) or {}
-            frame = model_series(context.frames, Specification.checked(**inputs["settings"])).frame
+            with noting(set()):  # a faulty setting that the series do not need stops nothing
+                settings = WatchedSpecification.of(context.settings)
+                frame = model_series(context.frames, settings).frame
         except InputError as error:
             return no_update, problem(page_words(str(error)))
         return {"content": to_csv(frame), "filename": "series.csv", "type": "text/csv"}, None

@@ -14,7 +14,8 @@ from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
 from svarbp_core.errors import InputError
-from svarbp_core.jobs.queue import Job, Status
+from svarbp_core.jobs.queue import Status
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.store import code_version, content_key
 from svarbp_core.jobs.task import Json, Task
 from svarbp_core.svar.tasks.advice import START
@@ -117,18 +118,18 @@ def _next_ticket(context: Context, new: str | None, old: str | None) -> Any:
     return no_update if old == data + new else data + new
 
 
-def _current_jobs(context: Context, cards: Mapping[str, Card]) -> Iterator[str]:
-    """The keys of every job that some page would want in this state."""
+def _current_jobs(context: Context, cards: Mapping[str, Card]) -> Iterator[Job]:
+    """Every job that some page would want in this state."""
 
-    def keys(job: Job | None) -> Iterator[str]:
+    def with_needs(job: Job | None) -> Iterator[Job]:
         if job:
-            yield job.key
+            yield job
             for need in job.needs:
-                yield from keys(need)
+                yield from with_needs(need)
 
     for task in {task for card in cards.values() for task in card.needs + card.wants}:
         try:
-            yield from keys(context.job(task))
+            yield from with_needs(context.job(task))
         except InputError:
             continue
 
@@ -168,7 +169,7 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         progress = Progress(context, client)
         tickets = [progress.ticket(cards[out["id"]["card"]]) for out in ctx.outputs_list[0]]
         if "analysis.data" in ctx.triggered_prop_ids or "view.data" in ctx.triggered_prop_ids:
-            queue.keep_only(client, set(_current_jobs(context, cards)))
+            queue.keep_only(client, list(_current_jobs(context, cards)))
         statuses = list(progress.statuses.values())
         busy = any(status.state == "running" for status in statuses)
         return (

@@ -1,7 +1,7 @@
 """The dates that an analysis found when it was saved, and a notice if it now finds others.
 
-On opening, the record goes into the part `saved` of the state, with a hash of the data and the
-settings that it holds for. Once the user changes those, other dates are no news.
+On opening, the record goes into the part `saved` of the state, with a hash of the data and with
+the settings that it holds for. Once the user changes one that counts, other dates are no news.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,12 +13,13 @@ from dash import html
 from svarbp_core.equation.tasks import EQUATION_FIT
 from svarbp_core.errors import InputError
 from svarbp_core.export.project import Project
-from svarbp_core.jobs.store import content_key
-from svarbp_core.jobs.task import Json, Task
+from svarbp_core.jobs.results import Job
+from svarbp_core.jobs.task import Json
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.text import listed
 
 from ..page import Card, Context, Exhibit
+from ..server.services import services
 from ..widgets.controls import button
 
 _TASKS = {"var": SEARCH, "equation": EQUATION_FIT}
@@ -44,12 +45,17 @@ def saved_part(project: Project) -> Json:
     for name in _TASKS.keys() & project.found.keys():
         with suppress(InputError):  # the page itself shows the refusal
             about = {"on": project.saved[:10], "program": project.program}
-            part[name] = {**project.found[name], **about, "key": _key(context, _TASKS[name])}
+            if job := context.job(_TASKS[name]):
+                part[name] = project.found[name] | about | {"key": job.key, "under": job.values()}
     return part
 
 
-def _key(context: Context, task: Task) -> str:
-    return content_key(context.data_key, task.inputs(context.state))
+def _holds(then: Json, job: Job | None) -> bool:
+    """Whether the record is of these data, and of the settings that this job has read."""
+    if not job or then.get("key") != job.key:
+        return False
+    read, under = services().queue.settings_read(job), then.get("under") or {}
+    return job.values(read) == {name: under[name] for name in read if name in under}
 
 
 def _difference(then: Json, now: Json) -> str | None:
@@ -71,7 +77,7 @@ def _difference(then: Json, now: Json) -> str | None:
 def _notice(name: str, context: Context) -> Iterator[Exhibit]:
     then = (context.analysis.get("saved") or {}).get(name) or {}
     result = then and context.find(_TASKS[name])
-    if not result or then.get("key") != _key(context, _TASKS[name]):
+    if not result or not _holds(then, context.job(_TASKS[name])):
         return
     if difference := _difference(then, _dates(result)):
         text = (

@@ -3,34 +3,22 @@
 import logging
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, Literal
 
 from svarbp_core.errors import InputError, WorkError
 from svarbp_core.jobs.memory import ModelMemory
+from svarbp_core.jobs.results import Job, Results
 from svarbp_core.jobs.sharing import Rank, Turns
-from svarbp_core.jobs.store import Store
+from svarbp_core.jobs.store import Store, content_key
 from svarbp_core.jobs.warming import Pieces, Warming
 from svarbp_core.jobs.workers import Workers
 from svarbp_core.settings import Choice
 
 _LOG = logging.getLogger(__name__)
 _REMEMBERED = 2000  # failures and cancellations
-
-
-@dataclass(frozen=True)
-class Job:
-    """`run` gets an executor and the results of `needs`, and returns JSON that is not null.
-
-    It runs on a thread of the caller's process, so it must hand all real work to the executor.
-    """
-
-    key: str
-    run: Callable[..., Any]
-    needs: tuple["Job", ...] = ()
-    kind: Hashable = None  # its task, by which the queue ranks it
 
 
 @dataclass(frozen=True)
@@ -52,8 +40,21 @@ class Limits:
 
 @dataclass
 class _Run:
+    """It also serves jobs that differ in settings which it is not `expected` to read. Should it
+    read one after all, they do not find its result, and get a run of their own."""
+
+    job: Job
+    base: str
+    expected: Collection[str] | None
     turns: Turns
-    clients: set[str] = field(default_factory=set)
+    clients: dict[str, str] = field(default_factory=dict)  # with the name of each one's own job
+
+    def serves(self, job: Job, base: str | None) -> bool:
+        return base == self.base and job.values(self.expected) == self.job.values(self.expected)
+
+
+def _name(job: Job, base: str) -> str:
+    return content_key(base, job.settings)
 
 
 class _Unwanted(Exception):
@@ -64,7 +65,7 @@ class Queue:
     """A *client* is one browser tab; an *owner* is the user whose turn a job takes."""
 
     def __init__(self, store: Store, workers: Workers, limits: Limits | None = None) -> None:
-        self._store, self._workers, self._limits = store, workers, limits or Limits()
+        self._results, self._workers, self._limits = Results(store), workers, limits or Limits()
         self._memory = ModelMemory(self._limits.megabytes)
         self._lock = threading.RLock()
         self._running: dict[str, _Run] = {}
@@ -81,44 +82,51 @@ class Queue:
         self._warming.start(first, later)
 
     def result(self, job: Job) -> Any:
-        return self._store.get(job.key)
+        return found.value if (found := self._results.find(job)) else None
+
+    def settings_read(self, job: Job) -> Collection[str]:
+        """Those that its result rests on, if it has one."""
+        return found.read if (found := self._results.find(job)) else ()
 
     def request(self, job: Job, client: str, owner: str) -> Status:
         """Say how a job stands, and start it or what it needs if that has not happened."""
         with self._lock:
-            if self.result(job) is not None:
+            if self._results.find(job):
                 return Status("done")
-            if ended := self._ended.get((job.key, client)) or self._ended.get((job.key, "")):
+            for need in job.needs:
+                if (status := self.request(need, client, owner)).state != "done":
+                    return status
+            if (base := self._results.base(job)) is None:  # a need has just left the cache
+                return Status("running", "Waiting for a worker")
+            name = _name(job, base)
+            if ended := self._ended.get((name, client)) or self._ended.get((name, "")):
                 return ended
-            if job.key not in self._running:
-                for need in job.needs:
-                    if (status := self.request(need, client, owner)).state != "done":
-                        return status
+            run = next((run for run in self._running.values() if run.serves(job, base)), None)
+            if run is None:
                 if refusal := self._refusal(owner):
                     return refusal
-                self._start(job, owner, [self.result(need) for need in job.needs])
-            run = self._running[job.key]
-            run.clients.add(client)
+                run = self._start(job, base, owner)
+            run.clients[client] = name
             turns = run.turns
         if self.warming:
             return Status("running", "Starting the workers; the first start compiles for a while")
         share = turns.done / turns.total if turns.total > 1 else None
         return Status("running", turns.label or "Waiting for a worker", share)
 
-    def keep_only(self, client: str, keys: Collection[str]) -> None:
+    def keep_only(self, client: str, jobs: Collection[Job]) -> None:
         """The client has moved on from all its other jobs."""
         with self._lock:
-            for key, run in self._running.items():
-                if key not in keys:
-                    run.clients.discard(client)
+            for run in [run for run in self._running.values() if client in run.clients]:
+                alike = [job for job in jobs if job.key == run.job.key]
+                if not any(run.serves(job, self._results.base(job)) for job in alike):
+                    del run.clients[client]
 
     def cancel(self, client: str) -> None:
         """Stop this client's jobs, unless someone else is waiting for them too."""
         with self._lock:
-            for key, run in self._running.items():
-                if client in run.clients:
-                    run.clients.remove(client)
-                    self._end(key, client, Status("cancelled", "Cancelled.", retry=True))
+            for run in self._running.values():
+                if name := run.clients.pop(client, None):
+                    self._end(name, client, Status("cancelled", "Cancelled.", retry=True))
 
     def forgive(self, client: str) -> None:
         """Let cancelled and failed jobs start again."""
@@ -138,12 +146,13 @@ class Queue:
             return Status("failed", "Too many jobs are waiting. Try again soon.", retry=True)
         return None
 
-    def _start(self, job: Job, owner: str, inputs: list[Any]) -> None:
-        run = self._running[job.key] = _Run(
-            Turns(owner, rank=self.ranks.get(job.kind, Rank.IN_VIEW))
-        )
-        run.turns.check = partial(self._check, run)
-        threading.Thread(target=self._work, args=(job, run, inputs), daemon=True).start()
+    def _start(self, job: Job, base: str, owner: str) -> _Run:
+        turns = Turns(owner, rank=self.ranks.get(job.kind, Rank.IN_VIEW))
+        run = self._running[_name(job, base)] = _Run(job, base, self._results.expected(job), turns)
+        turns.check = partial(self._check, run)
+        inputs = [self.result(need) for need in job.needs]
+        threading.Thread(target=self._work, args=(run, inputs), daemon=True).start()
+        return run
 
     def _check(self, run: _Run) -> None:
         if self._closed or not run.clients:
@@ -154,13 +163,13 @@ class Queue:
                 "use. Use fewer draws, series or lags, or raise the server's limit."
             )
 
-    def _work(self, job: Job, run: _Run, inputs: list[Any]) -> None:
+    def _work(self, run: _Run, inputs: list[Any]) -> None:
         with self._lock:  # held by `request` until the first client is recorded
             executor = self._workers._for_job(run.turns)
-        failure = None
+        job, name, failure = run.job, _name(run.job, run.base), None
         try:
             with self._memory.job(run.turns), executor.sharing.job(run.turns):
-                self._store.set(job.key, job.run(executor, *inputs))
+                self._results.keep(job, run.base, job.run(executor, *inputs))
         except _Unwanted:
             pass
         except (InputError, WorkError) as error:
@@ -173,8 +182,8 @@ class Queue:
             failure = Status("failed", f"{message} The server's log has the details.", retry=True)
         with self._lock:
             if failure:
-                self._end(job.key, "", failure)
-            del self._running[job.key]
+                self._end(name, "", failure)
+            del self._running[name]
 
     def _end(self, key: str, client: str, status: Status) -> None:
         self._ended[key, client] = status

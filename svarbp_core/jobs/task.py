@@ -7,7 +7,8 @@ from typing import Any
 import pandas as pd
 
 from svarbp_core.execution import Executor
-from svarbp_core.jobs.queue import Job
+from svarbp_core.jobs.reads import Noting, Watched, noting
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.store import code_version, content_key
 from svarbp_core.settings import Settings
 
@@ -21,6 +22,7 @@ class Task:
 
     A state has the user's `settings`, the `view`, and whatever other parts pages keep. `run` gets
     the tables, those inputs and nothing else of the state, an executor, and the results of `needs`.
+    If the input `settings` is `Watched`, the result depends only on those that `run` reads.
     """
 
     name: str
@@ -34,11 +36,16 @@ class Task:
         if inputs is None or len(needs) < len(self.needs):
             return None
 
-        def run(executor: Executor, *results: Json) -> Json:
-            return self.run(frames, inputs, executor, *results)
+        read: set[str] = set()
 
-        key = content_key(self.name, code_version(), data_key, inputs, [job.key for job in needs])
-        return Job(key, run, needs, self)
+        def run(executor: Executor, *results: Json) -> Json:
+            with noting(read):
+                return self.run(frames, inputs, Noting(executor), *results)
+
+        family, others, values = content_key(self.name, code_version()), dict(inputs), None
+        if isinstance(inputs.get("settings"), Watched):
+            values = others.pop("settings").canonical()
+        return Job(content_key(family, data_key, others), run, needs, self, values, family, read)
 
 
 def checked_fields(

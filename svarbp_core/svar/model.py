@@ -227,7 +227,7 @@ class Model:
 
     def scheme_design(self) -> Design:
         """With the further series that the scheme reads."""
-        self.check_scheme()
+        self.scheme.check()
         table = self.scheme.further(self.frame.join(self.further))
         if table is None:
             return self.design
@@ -241,7 +241,7 @@ class Model:
 
     def estimator(self, slopes: str | None = None) -> Estimator:
         """For regimes between common dates, with these `slopes` or those of the settings."""
-        self.check_scheme()
+        self.scheme.check()
         settings, rank = self.specification, self.specification.rank
         common = (slopes or settings.slopes or self.scheme.usual_slopes) == "common"
         if rank is None or rank == self.design.n:
@@ -259,7 +259,7 @@ class Model:
 
     def profile_model(self) -> "Model":
         """For the Wald profile, which fits each side of a date on its own, with its variance."""
-        self.check_scheme()
+        self.scheme.check()
         design, scheme, texts = without_fixed(self.design), self.scheme, []
         if isinstance(scheme, JointScheme):
             texts.append(

@@ -13,7 +13,8 @@ from distributed import Client
 from benchmarks.designs import design_d
 from svarbp_core import InputError, Workers, wald_profile
 from svarbp_core.execution import call
-from svarbp_core.jobs.queue import Job, Limits, Queue
+from svarbp_core.jobs.queue import Limits, Queue
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.store import Store
 from tests.servers import ROOT, free_port, is_alive, wait_for
 

@@ -14,7 +14,8 @@ import pytest
 
 from svarbp_core import InputError, Workers
 from svarbp_core.execution import call, reserve_memory
-from svarbp_core.jobs.queue import Job, Limits, Queue
+from svarbp_core.jobs.queue import Limits, Queue
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.store import Store
 from tests.servers import wait_for
 

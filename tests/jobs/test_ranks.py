@@ -13,7 +13,8 @@ from svarbp_core import Workers, find_changes, read_series
 from svarbp_core.equation.tasks import DRAWN_TESTS, EQUATION_FIT
 from svarbp_core.execution import call
 from svarbp_core.jobs import sharing, workers
-from svarbp_core.jobs.queue import Job, Queue
+from svarbp_core.jobs.queue import Queue
+from svarbp_core.jobs.results import Job
 from svarbp_core.jobs.sharing import Rank
 from svarbp_core.jobs.store import Store
 from svarbp_core.svar.tasks.breaks import SEARCH, SHOWN_DRAWN_PROFILE

@@ -10,7 +10,12 @@ from svarbp_core.jobs.task import Frames, Json, Task, checked_fields
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.start.remedies import remedies_of
 from svarbp_core.svar.start.settings import starting_settings
-from svarbp_core.svar.tasks.inputs import MODEL, REGIMES, model_of, settings_inputs
+from svarbp_core.svar.tasks.inputs import (
+    LABELS,
+    NO_SCHEME,
+    model_of,
+    settings_inputs,
+)
 
 
 def _advice(frames: Frames, inputs: Json, executor: Executor) -> Json:
@@ -25,7 +30,8 @@ def _start_inputs(state: Mapping[str, Any]) -> Json | None:
     if not opening.get("pending"):
         return None
     asked = {"free": list(opening.get("free") or ()), "settle": bool(opening.get("settle"))}
-    return asked | {"given": checked_fields(Specification, state["settings"], REGIMES | {"trim"})}
+    names = Specification.model_fields.keys() - LABELS - {"cumulate"}  # of other series
+    return asked | {"given": checked_fields(Specification, state["settings"], names)}
 
 
 def _start(frames: Frames, inputs: Json, executor: Executor) -> Json:
@@ -33,5 +39,5 @@ def _start(frames: Frames, inputs: Json, executor: Executor) -> Json:
     return plain(call(executor, "Choosing where to start", work))
 
 
-ADVICE = Task("advice", settings_inputs(MODEL), _advice)
+ADVICE = Task("advice", settings_inputs(**NO_SCHEME), _advice)
 START = Task("start", _start_inputs, _start)

@@ -17,12 +17,7 @@ from svarbp_core.svar.cursor.stops import chosen_stop, stops_of
 from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.tasks.inputs import (
-    BANDS,
-    REGIMES,
-    SCHEME,
-    SEARCHING,
-    SETS,
-    SHAPE,
+    RESPONSES_ONLY,
     drawn_inputs,
     found_changes,
     model_of,
@@ -113,12 +108,12 @@ def _heat_map(model: Model, breaks: list[str], equation: str | None, pair: list[
     return heat_map_result(date_set.pair_table(pair[0], pair[1], _HEAT_MAP_SIDE))
 
 
-SEARCH = Task("search", settings_inputs(SCHEME | SEARCHING), _search)
-PROFILE = Task("profile", settings_inputs(SCHEME | {"trim", "level"}), _profile)
-DRAWN_PROFILE = Task("profile", drawn_inputs(SCHEME | {"trim", "level"}), _profile)
+SEARCH = Task("search", settings_inputs(), _search)
+PROFILE = Task("profile", settings_inputs(), _profile)
+DRAWN_PROFILE = Task("drawn profile", drawn_inputs, _profile)
 SHOWN_PROFILE, SHOWN_DRAWN_PROFILE = _when_shown(PROFILE), _when_shown(DRAWN_PROFILE)
-SWEEP = Task("sweep", settings_inputs(REGIMES | {"trim"}, "moving"), _sweep, (SEARCH,))
-SIDES = Task("sides", settings_inputs(REGIMES | SHAPE, "shock"), _sides, (SWEEP,))
-EVERY_SIDE = Task("every side", settings_inputs(REGIMES | SHAPE | {"trim"}), _every_side, (SEARCH,))
-SPLIT = Task("split", settings_inputs(REGIMES | BANDS, "cursor"), _split, (SEARCH, SWEEP))
-PAIR = Task("pair", settings_inputs(SCHEME | SETS, "pair", "set_of"), _pair, (SEARCH,))
+SWEEP = Task("sweep", settings_inputs("moving"), _sweep, (SEARCH,))
+SIDES = Task("sides", settings_inputs("shock"), _sides, (SWEEP,))
+EVERY_SIDE = Task("every side", settings_inputs(), _every_side, (SEARCH,))
+SPLIT = Task("split", settings_inputs("cursor", **RESPONSES_ONLY), _split, (SEARCH, SWEEP))
+PAIR = Task("pair", settings_inputs("pair", "set_of"), _pair, (SEARCH,))

@@ -19,12 +19,9 @@ from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.inputs import (
-    BANDS,
-    LABELS,
-    MODEL,
-    OWN_REGIMES,
-    REGIMES,
-    SEARCHING,
+    NO_SCHEME,
+    RESPONSES_ONLY,
+    UNLABELLED,
     found_changes,
     model_of,
     settings_inputs,
@@ -37,18 +34,14 @@ REPLICATIONS = 100
 
 
 def _transmission(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    model = model_of(frames, {"settings": inputs["settings"] | {"scheme": "cholesky"}})
+    model = model_of(frames, inputs)
     return transmission_break(model, search["breaks"], executor).to_dict()
 
 
 def _window_inputs(state: Mapping[str, Any]) -> Json | None:
     scheme = SCHEMES.get(state["settings"]["scheme"])
     wanted = scheme and scheme.statistical and state["view"].get("window")
-    return (
-        settings_inputs(REGIMES | BANDS | {"draws", "bootstrap", *OWN_REGIMES})(state)
-        if wanted
-        else None
-    )
+    return settings_inputs(drawn=True, **RESPONSES_ONLY)(state) if wanted else None
 
 
 def _window(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
@@ -64,15 +57,13 @@ def _overlay_inputs(state: Mapping[str, Any]) -> Json | None:
     other = state["view"].get("overlay")
     if other not in SCHEMES or other == state["settings"]["scheme"]:
         return None
-    return settings_inputs(REGIMES | BANDS, "overlay")(state)
+    return settings_inputs(scheme=other, **RESPONSES_ONLY, **UNLABELLED)(state)
 
 
 def _overlay(frames: Frames, inputs: Json, executor: Executor, fit: Json) -> Json:
     """Another scheme at the same breaks, each shock paired with the one it is most like."""
-    # The user's labels are for the shocks of the scheme in view.
-    settings = {name: value for name, value in inputs["settings"].items() if name not in LABELS}
     try:
-        model = model_of(frames, {"settings": settings | {"scheme": inputs["overlay"]}})
+        model = model_of(frames, inputs)
         other = regimes_of(model, fit["breaks"], executor, fit["what_breaks"])
     except InputError as error:
         return {"refusal": str(error)}
@@ -86,9 +77,8 @@ def _overlay(frames: Frames, inputs: Json, executor: Executor, fit: Json) -> Jso
 
 
 def _picked_inputs(state: Mapping[str, Any]) -> Json | None:
-    return (
-        settings_inputs(REGIMES | BANDS, "picked")(state) if state["view"].get("picked") else None
-    )
+    wanted = state["view"].get("picked")
+    return settings_inputs("picked", **RESPONSES_ONLY)(state) if wanted else None
 
 
 def _picked(frames: Frames, inputs: Json, executor: Executor, fit: Json) -> Json:
@@ -110,7 +100,7 @@ def _compared(fit: Regimes, pairs: list[tuple[int, int]]) -> list[Json]:
 
 
 def _cointegration(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    model = model_of(frames, {"settings": inputs["settings"] | {"scheme": "cholesky"}})
+    model = model_of(frames, inputs)
     work = partial(cointegration_of, model, search["breaks"])
     try:
         return call(executor, "Testing for cointegration", work).to_dict()
@@ -122,7 +112,7 @@ def _trust_inputs(state: Mapping[str, Any]) -> Json | None:
     """Only once the user has asked for it, and only for the settings of that moment."""
     if state["view"].get("trust") != trust_request(state):
         return None
-    return settings_inputs(REGIMES | BANDS | SEARCHING)(state)
+    return settings_inputs(**RESPONSES_ONLY)(state)
 
 
 def trust_request(state: Mapping[str, Any]) -> str:
@@ -136,18 +126,8 @@ def _trust(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Js
 
 
 TRUST = Task("trust", _trust_inputs, _trust, (SEARCH,))
-TRANSMISSION = Task(
-    "transmission",
-    settings_inputs(MODEL | {"trim", "level", "clustering", "set_level", "seed"}),
-    _transmission,
-    (SEARCH,),
-)
+TRANSMISSION = Task("transmission", settings_inputs(**NO_SCHEME), _transmission, (SEARCH,))
 WINDOW = Task("window", _window_inputs, _window, (SEARCH,))
 OVERLAY = Task("overlay", _overlay_inputs, _overlay, (FIT,))
 PICKED = Task("picked", _picked_inputs, _picked, (FIT,))
-COINTEGRATION = Task(
-    "cointegration",
-    settings_inputs(MODEL | {"level", "own_lags", "restricted_constant", *OWN_REGIMES}),
-    _cointegration,
-    (SEARCH,),
-)
+COINTEGRATION = Task("cointegration", settings_inputs(**NO_SCHEME), _cointegration, (SEARCH,))

@@ -34,7 +34,7 @@ _MOST_SHADES = 60
 
 
 def _overview(frames: Frames, inputs: Json) -> Json:
-    settings = Specification.checked(**inputs["settings"])
+    settings = inputs["settings"]
     found = survey(frames, settings)
     result: Json = {
         "series": [describe(values) for values in found.series.values()],
@@ -58,7 +58,7 @@ def _overview(frames: Frames, inputs: Json) -> Json:
 
 def _advice(frames: Frames, inputs: Json) -> Json:
     """On the variables alone: an exogenous series may well be a trend or a seasonal term."""
-    settings = Specification.checked(**inputs["settings"])
+    settings = inputs["settings"]
     try:
         frame = model_series(frames, settings).frame
     except InputError:  # the overview says why
@@ -69,7 +69,7 @@ def _advice(frames: Frames, inputs: Json) -> Json:
 
 def _plots(frames: Frames, inputs: Json) -> Json:
     """The model's series over its sample; failing that, or on request, series over all dates."""
-    settings, wanted = Specification.checked(**inputs["settings"]), inputs["plotted"]
+    settings, wanted = inputs["settings"], inputs["plotted"]
     series = survey(frames, settings).series
     if isinstance(wanted, str) and wanted in series:
         return {"of": "one", "count": 1, "plots": [_plot(series[wanted], settings)]}

@@ -1,48 +1,52 @@
-"""Which settings each part of an analysis depends on, so that the others do not repeat it."""
+"""What the VAR's tasks get of a state. Each depends on the settings that it turns out to read."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from svarbp_core.jobs.task import Frames, Json, checked_fields
-from svarbp_core.series.prepare.settings import Preparation
-from svarbp_core.svar.identification.options import series_settings
-from svarbp_core.svar.identification.table import SchemeSettings
+from svarbp_core.jobs.reads import Watched
+from svarbp_core.jobs.task import Frames, Json
 from svarbp_core.svar.model import Model, build_model
 from svarbp_core.svar.settings import Specification
 
-MODEL = {*Preparation.model_fields, "lags", "max_lags", "constant", "trend", "seasonal"}
-MODEL |= {"exogenous", "fixed"}
-MODEL |= {*series_settings(SchemeSettings, "outside")}
-SCHEME = MODEL | {"scheme", "ordering", *SchemeSettings.model_fields}
-REGIMES = SCHEME | {"changes", "slopes", "own_lags", "rank", "restricted_constant"}
-OWN_REGIMES = {"procedure", "changes", "trim"}  # for tests that fit a VAR to each regime
-LABELS = {"shock_order", "flip", "shock_names"}
-SHAPE = LABELS | {"horizon", "cumulate", "shock_size"}
-BANDS = SHAPE | {"band_level", "simultaneous", "variance", "clustering", "seed"}
-SETS = {"trim", "set_level", "error_variance", "skip_outliers"}
-SEARCHING = SETS | {"breaks", "changes", "procedure", "level", "max_breaks", "clustering", "seed"}
+
+def _defaults(*names: str) -> Json:
+    return {name: Specification.model_fields[name].default for name in names}
+
+
+UNLABELLED = _defaults("shock_order", "flip", "shock_names")  # labels are for one scheme's shocks
+NO_SCHEME: Json = _defaults("order") | UNLABELLED | {"scheme": "cholesky"}  # reduced-form work
+RESPONSES_ONLY = _defaults("hypotheses", "generalised", "date_uncertainty")
+_UNDRAWN = _defaults("draws", "bootstrap", "date_uncertainty")
+LABELS = set(UNLABELLED)
 
 Inputs = Callable[[Mapping[str, Any]], Json | None]
 
 
-def settings_inputs(names: Collection[str], *views: str) -> Inputs:
-    """Inputs made of these settings and view entries."""
+class WatchedSpecification(Watched, Specification):
+    pass
+
+
+def settings_inputs(*views: str, drawn: bool = False, **fixed: Any) -> Inputs:
+    """These view entries, and the user's settings with the `fixed` ones in their place.
+
+    Unless `drawn`, there is no bootstrap, so that the result comes at once.
+    """
+    fixed = fixed if drawn else _UNDRAWN | fixed
 
     def inputs(state: Mapping[str, Any]) -> Json:
-        settings = checked_fields(Specification, state["settings"], names)
+        settings = WatchedSpecification.of({**state["settings"], **fixed})
         return {"settings": settings, **{name: state["view"].get(name) for name in views}}
 
     return inputs
 
 
-def drawn_inputs(names: set[str]) -> Inputs:
+def drawn_inputs(state: Mapping[str, Any]) -> Json | None:
     """For a bootstrap, which has nothing to do without draws."""
-    inputs = settings_inputs(names | {"draws", "seed", "bootstrap"})
-    return lambda state: inputs(state) if str(state["settings"]["draws"]) != "0" else None
+    return settings_inputs(drawn=True)(state) if str(state["settings"]["draws"]) != "0" else None
 
 
 def model_of(frames: Frames, inputs: Json) -> Model:
-    return build_model(frames, Specification.checked(**inputs["settings"]))
+    return build_model(frames, inputs["settings"])
 
 
 def found_changes(search: Json) -> list[Json]:

@@ -1,4 +1,4 @@
-"""The series, the regimes and the diagnostics as tasks, each depending on few settings."""
+"""The series, the regimes and the diagnostics as tasks."""
 
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
@@ -9,11 +9,6 @@ from svarbp_core.svar.diagnostics.result import diagnostics_of
 from svarbp_core.svar.regimes.result import regimes_of
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.inputs import (
-    BANDS,
-    LABELS,
-    OWN_REGIMES,
-    REGIMES,
-    SCHEME,
     drawn_inputs,
     found_changes,
     model_of,
@@ -41,11 +36,7 @@ def _diagnostics(frames: Frames, inputs: Json, executor: Executor, search: Json)
     return diagnostics_of(model_of(frames, inputs), search["breaks"], executor).to_dict()
 
 
-_FIT = REGIMES | BANDS | {"hypotheses", "generalised"}
-
-SERIES = Task("series", settings_inputs(SCHEME), _series)
-FIT = Task("fit", settings_inputs(_FIT), _fit, (SEARCH,))
-DRAWN_FIT = Task("fit", drawn_inputs(_FIT | {"date_uncertainty", "trim"}), _fit, (SEARCH,))
-DIAGNOSTICS = Task(
-    "diagnostics", settings_inputs(SCHEME | LABELS | OWN_REGIMES), _diagnostics, (SEARCH,)
-)
+SERIES = Task("series", settings_inputs(), _series)
+FIT = Task("fit", settings_inputs(), _fit, (SEARCH,))
+DRAWN_FIT = Task("drawn fit", drawn_inputs, _fit, (SEARCH,))
+DIAGNOSTICS = Task("diagnostics", settings_inputs(), _diagnostics, (SEARCH,))

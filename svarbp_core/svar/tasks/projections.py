@@ -8,11 +8,16 @@ from svarbp_core.execution import Executor, call
 from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.regimes.result import regimes_of
 from svarbp_core.svar.tasks.breaks import SEARCH
-from svarbp_core.svar.tasks.inputs import BANDS, REGIMES, found_changes, model_of, settings_inputs
+from svarbp_core.svar.tasks.inputs import (
+    RESPONSES_ONLY,
+    found_changes,
+    model_of,
+    settings_inputs,
+)
 
 
 def _inputs(state: Mapping[str, Any]) -> Json | None:
-    return settings_inputs(REGIMES | BANDS)(state) if state["view"].get("projections") else None
+    return settings_inputs(**RESPONSES_ONLY)(state) if state["view"].get("projections") else None
 
 
 def _projections(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:

@@ -8,9 +8,13 @@ from svarbp_core.execution import Executor, call
 from svarbp_core.inference.result import plain
 from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.robustness.variants import MOST_VARIANTS, run_variant, usual_variants
-from svarbp_core.svar.tasks.inputs import MODEL, model_of, settings_inputs
+from svarbp_core.svar.tasks.inputs import (
+    NO_SCHEME,
+    model_of,
+    settings_inputs,
+)
 
-_READ = settings_inputs(MODEL | {"level", "trim", "set_level", "max_breaks", "seed"})
+_READ = settings_inputs(**NO_SCHEME)
 
 
 def _inputs(row: int | None, state: Mapping[str, Any]) -> Json | None:

@@ -22,7 +22,6 @@ from svarbp_core.svar.methods import methods_text
 from svarbp_core.svar.model import build_model
 from svarbp_core.svar.regimes.result import regimes_of
 from svarbp_core.svar.settings import Specification
-from svarbp_core.svar.tasks.inputs import REGIMES
 
 TOY = Work("Toy (2000)", "Toy, A. (2000). One column.")
 
@@ -151,9 +150,9 @@ def test_a_scheme_may_give_a_set_of_draws():
     assert "prior over rotations" in found.summary()
 
 
-def test_every_schemes_settings_are_keywords_flags_and_task_inputs():
+def test_every_schemes_settings_are_keywords_and_flags():
     for scheme in set(SCHEMES.values()) - {OneColumn, AnyRise}:
         fields = set(scheme.Options.model_fields)
-        assert fields <= set(Specification.model_fields) & REGIMES
+        assert fields <= set(Specification.model_fields)
         assert {control.setting for control in scheme.controls} <= fields
     assert [_is_list(Specification, name) for name in ("order", "signs")] == [True, False]
