@@ -13,6 +13,7 @@ from dash import Dash
 from flask import Flask, Response, request, send_file
 from waitress import create_server
 
+from svarbp_core.series.read.apart import get_ready
 from svarbp_core.series.read.limits import MAX_BYTES
 from svarbp_core.warm_up import FIRST, LATER
 
@@ -26,6 +27,7 @@ from .keep.page import KEEP
 from .regimes.page import REGIMES
 from .server.listening import listen
 from .server.ranks import ranks_of
+from .server.readings import MOST_WAITING
 from .server.services import Services
 from .server.settings import ServerSettings, is_loopback
 from .theory.page import THEORY
@@ -41,9 +43,10 @@ PAGES = (
     KEEP,
 )
 _LARGEST_REQUEST = MAX_BYTES * 3 // 2  # uploads grow by a third in transit
+_READER_DELAY = 5  # seconds, for which the first page has the processor to itself
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 _WAITRESS = {
-    "threads": 8,
+    "threads": MOST_WAITING + 8,  # one user's uploads leave eight for the others
     "connection_limit": 500,  # a browser keeps up to six open
     "max_request_body_size": _LARGEST_REQUEST,
     "clear_untrusted_proxy_headers": False,  # server/access.py decides whom to believe
@@ -105,6 +108,9 @@ def serve(settings: ServerSettings, open_browser: bool) -> None:
         print(f"SVAR-BP is at {address}  (Ctrl-C stops it)", flush=True)
         if open_browser and is_loopback(settings.host):
             threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        reader = threading.Timer(_READER_DELAY, get_ready)
+        reader.daemon = True
+        reader.start()
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
         server.run()
     finally:

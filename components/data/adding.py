@@ -12,7 +12,6 @@ from svarbp_core.errors import InputError
 from svarbp_core.jobs.task import Json
 from svarbp_core.series.fred import Download, Fred
 from svarbp_core.series.prepare.step_text import format_step
-from svarbp_core.series.read.files import read_file
 from svarbp_core.series.read.formats.unread import KNOWN
 from svarbp_core.series.read.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS, check_bytes
 from svarbp_core.series.recipes import RECIPES, fetch_recipe
@@ -144,7 +143,7 @@ def _add_series(context: Context, typed: str | None) -> Outcome:
 def _build_recipe(context: Context, name: str, shadow: str | None, file_name: str) -> Outcome:
     reading = None
     if shadow and name in RECIPES and RECIPES[name].upload:
-        reading = read_file(uploaded_bytes(shadow), file_name)
+        reading = services().sources.look_at(uploaded_bytes(shadow), file_name)
     found = fetch_recipe(name, _fred(), reading.frame if reading else None)
     sources = [_stored(download) for download in found.downloads]
     for table in found.tables[len(sources) :]:

@@ -11,8 +11,6 @@ from svarbp_core.errors import InputError
 from svarbp_core.export.table import Table
 from svarbp_core.series.calendar.periods import extent
 from svarbp_core.series.read.account import Preview, Reading
-from svarbp_core.series.read.files import preview_file
-from svarbp_core.series.read.options import ReadOptions
 from svarbp_core.text import counted
 
 from ..page import Card, Context, Exhibit
@@ -47,15 +45,10 @@ def _build(context: Context) -> Iterator[Exhibit]:
 
 
 def _preview(file: state.File) -> Preview | None:
-    if file.reading:
-        return file.reading.preview
-    for options in (file.options, {}):
-        try:
-            content = services().sources.content(file.source)
-            return preview_file(content, ReadOptions.checked(**options))
-        except InputError:
-            continue
-    return None
+    try:
+        return services().sources.preview(file.source)
+    except InputError:
+        return None
 
 
 def _further_sheets(context: Context, file: state.File) -> Component | None:

@@ -8,7 +8,7 @@ from typing import Any
 
 from svarbp_core.equation.tasks import EQUATION_FIT, equation_call
 from svarbp_core.errors import InputError
-from svarbp_core.export.project import Project, read_project
+from svarbp_core.export.project import Project
 from svarbp_core.export.script import DataFile, safe_name, script_archive
 from svarbp_core.jobs.task import Json
 from svarbp_core.series.read.options import ReadOptions
@@ -72,7 +72,7 @@ def _project(context: Context) -> Project:
 
 
 def open_project(content: bytes) -> Done:
-    project = read_project(content)
+    project = services().sources.unpack_project(content)
     for source in project.analysis["sources"]:
         content = project.files[source["file"]]
         services().sources.add(content, source["name"], source.get("options"))

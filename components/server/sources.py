@@ -3,6 +3,7 @@
 A *source* is JSON: `{"sample": name}` or `{"file": hash, "name": file name}`, with the reader's
 `options` if the user has set any. Uploads are kept as they came, under the hash of their content.
 One that cannot be read stays in memory only, so that its owner can look at it and set options.
+No upload is parsed in the server's own process.
 """
 
 import hashlib
@@ -11,21 +12,25 @@ import re
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from svarbp_core.errors import InputError
-from svarbp_core.series.read.account import Reading
-from svarbp_core.series.read.files import read_file
+from svarbp_core.export.project import Project, read_project
+from svarbp_core.series.read.account import Preview, Reading
+from svarbp_core.series.read.apart import Stopped, run_apart
+from svarbp_core.series.read.capped import Caps
+from svarbp_core.series.read.files import preview_file, read_apart, read_file
 from svarbp_core.series.read.limits import MAX_BYTES
 from svarbp_core.series.read.options import ReadOptions
 
 from ..samples import FOLDER, SAMPLES
 from .files import Writer, write_whole
+from .readings import Readings
 
 Source = Mapping[str, Any]
+Result = TypeVar("Result")
 
 
 def source_name(source: Source) -> str:
@@ -53,6 +58,7 @@ class _Unread:
 
 
 _UNREAD = _Unread(4 * MAX_BYTES)
+_READINGS = Readings()
 
 
 class Sources:
@@ -65,7 +71,8 @@ class Sources:
         self, content: bytes, name: str, options: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
         source = {"file": hashlib.sha256(content).hexdigest(), "name": name}
-        if not (path := self._folder / source["file"]).is_file():
+        _READINGS.allow_retry(path := self._folder / source["file"])
+        if not path.is_file():
             _UNREAD.hold(path, content)
             self._outcome({**source, "options": options})
         return source
@@ -79,6 +86,29 @@ class Sources:
         if isinstance(outcome, InputError):
             raise outcome.with_traceback(None)
         return outcome
+
+    def preview(self, source: Source) -> Preview | None:
+        """The raw cells, also of a file that cannot be read as series."""
+        outcome = self._outcome(source)
+        if isinstance(outcome, Reading):
+            return outcome.preview
+        for options in (source.get("options"), None):
+            if isinstance(outcome, Stopped):
+                break
+            found = self._cached("preview", preview_file, {**source, "options": options})
+            if isinstance(found, Preview):
+                return found
+            outcome = found
+        return None
+
+    def look_at(self, content: bytes, name: str) -> Reading:
+        """The reading of an upload that is not to be kept."""
+        with _READINGS.turn(self._folder):
+            return read_apart(content, name)
+
+    def unpack_project(self, content: bytes) -> Project:
+        with _READINGS.turn(self._folder):
+            return run_apart(partial(read_project, content), Caps.for_size(len(content)))
 
     def identity(self, source: Source) -> list[Any]:
         """What the table read from a source depends on."""
@@ -95,14 +125,24 @@ class Sources:
 
     def _outcome(self, source: Source) -> Reading | InputError:
         """The first reading that succeeds stores the file."""
-        path, options = self._path(source), json.dumps(source.get("options") or {}, sort_keys=True)
-        outcome = _read(_File(path, lambda: self.content(source)), source_name(source), options)
+        path, name = self._path(source), source_name(source)
+        read = read_file if path.parent == FOLDER else read_apart
+        outcome = self._cached(f"read {name}", lambda data, given: read(data, name, given), source)
         if isinstance(outcome, Reading) and (held := _UNREAD.files.get(path)) is not None:
             try:
                 self._write(path, held)
             finally:
                 _UNREAD.drop(path)
         return outcome
+
+    def _cached(
+        self, purpose: str, read: Callable[[bytes, ReadOptions], Result], source: Source
+    ) -> Result | InputError:
+        options = source.get("options") or {}
+        key = self._path(source), purpose, json.dumps(options, sort_keys=True)
+        return _READINGS.outcome(
+            self._folder, key, lambda: read(self.content(source), ReadOptions.checked(**options))
+        )
 
     def _path(self, source: Source) -> Path:
         if source.get("sample") in SAMPLES:
@@ -116,21 +156,6 @@ class Sources:
                 "or pick a sample."
             )
         return path
-
-
-@dataclass(frozen=True)
-class _File:
-    path: Path
-    content: Callable[[], bytes] = field(compare=False)
-
-
-@lru_cache(maxsize=32)
-def _read(file: _File, name: str, options: str) -> Reading | InputError:
-    content = file.content()
-    try:
-        return read_file(content, name, ReadOptions.checked(**json.loads(options)))
-    except InputError as error:
-        return error.with_traceback(None)
 
 
 @lru_cache

@@ -89,6 +89,8 @@ _ORDINAL_QUARTER = re.compile(
 _TIME = r"(?:[t ,]+\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d*)?)?"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
 _FORMS: list[tuple[Kind, str]] = [
+    ("quarter", rf"{_YEAR}(?:\. ?| )(?P<part>[1-4])/4"),  # the third of four, as Korea writes it
+    ("half", rf"{_YEAR}(?:\. ?| )(?P<part>[12])/2"),
     ("day", rf"{_YEAR}[-/.] ?{_PART}[-/.] ?{_DAY}\.?{_TIME}"),
     ("iso-month", rf"{_YEAR}-(?P<part>\d\d)"),
     ("year", rf"(?:yr|fy ?)?{_YEAR}(?:-?a0?1?| ?\[yr\d{{4}}\])?"),
@@ -122,7 +124,14 @@ _FORMS: list[tuple[Kind, str]] = [
     ("day", rf"{_YEAR}年 ?{_PART}月 ?{_DAY}日"),
 ]
 _PATTERNS = [(kind, re.compile(form)) for kind, form in _FORMS]
-_FOOTNOTE = re.compile(r" ?(?:\*+|[(\[][a-z\d]{1,4}[)\]])$|(?<=\d) ?[pre]$")
+_MARK = r"(?:[a-z]{1,2}\d?|\d\d?)"
+_FOOTNOTE = re.compile(
+    r"(?: ?[*†‡]++| ?[(\[](?:[a-z\d]{1,4}|(?:pr[eo]|rev|est|vorl)[a-z.]+)[)\]]"
+    rf"| /{_MARK}| {_MARK}[/)]|(?<=\d)/[pre]\d?|(?<=\d) ?[pre]/?){{1,2}}$"
+)
+# Taken off before all else, since 2001-1¹ would become November.
+_RAISED = re.compile(r"[¹²³⁰⁴-⁹⁽⁾ᵃᵇᶜᵈᵉᵖʳ][¹²³⁰⁴-⁹⁽⁾ᵃᵇᶜᵈᵉᵖʳ)/, ]*$")
+_FISCAL_YEAR = re.compile(rf"(?:fy ?)?{_YEAR}[-/–](\d\d|\d{{4}})", re.IGNORECASE)
 _PERIOD_NAME = re.compile(rf"(?P<quarter>{_QUARTER} ?0?[1-4])|m(?P<month>\d\d?)")
 _CHINESE_DIGITS = str.maketrans("一二三四", "1234")
 
@@ -139,11 +148,12 @@ def spell(text: str) -> Spelled | None:
     """Take one date apart, or give None if the text is not a date."""
     if not 4 <= len(text) <= 48:
         return None
-    text = plain(text)
+    text = plain(text if text.isascii() else _RAISED.sub("", text))
     if date := _match(text):
         return date
-    usual = _with_usual_quarter(re.sub(r"\\+", "/", _FOOTNOTE.sub("", text)))
-    return (_match(usual) if usual != text else None) or _span_of(text) or fiscal_year(text)
+    bare = _FOOTNOTE.sub("", text)
+    usual = _with_usual_quarter(re.sub(r"\\+", "/", bare))
+    return (_match(usual) if usual != text else None) or _span_of(bare) or fiscal_year(text)
 
 
 def _with_usual_quarter(text: str) -> str:
@@ -165,7 +175,9 @@ def _span_of(text: str) -> Spelled | None:
 
 def fiscal_year(text: str) -> Spelled | None:
     """1999/00 or 1999-2000 as the year in which it starts."""
-    match = re.fullmatch(rf"(?:fy ?)?{_YEAR}[-/](\d\d|\d{{4}})", text)
+    match = _FISCAL_YEAR.match(text)
+    if match and match.end() < len(text):
+        match = _FISCAL_YEAR.fullmatch(_FOOTNOTE.sub("", _RAISED.sub("", text[:48]).lower()))
     if match and str(int(match["year"]) + 1).endswith(match[2]):
         return Spelled("year", int(match["year"]))
     return None

@@ -1,6 +1,7 @@
 """From a layout to the table of series: dates, the choice of frequency, pivoting and order."""
 
 from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,7 @@ from svarbp_core.series.calendar.periods import (
     periods_from,
     sample_range,
 )
-from svarbp_core.series.calendar.spellings import spell
+from svarbp_core.series.calendar.spellings import fiscal_year, spell
 from svarbp_core.series.read.account import Account
 from svarbp_core.series.read.frames import distinct_names
 from svarbp_core.series.read.grid import Grid
@@ -134,7 +135,13 @@ def _blocks(
 def _by_spelling(texts: Sequence[str], rows: np.ndarray) -> list[np.ndarray]:
     """The rows written as years, quarters, months and days. A lone odd one counts as a fault."""
     kinds = {text: date.kind if (date := spell(text)) else "" for text in set(texts)}
-    families = np.array([_FAMILIES.get(kinds[text], kinds[text]) for text in texts])[rows]
+    found: list[str] = []
+    # 2011-12 is a month, except beside another fiscal year.
+    for fiscal, group in groupby(texts, {t: bool(fiscal_year(t)) for t in kinds}.get):
+        run = list(group)
+        years = fiscal and len(set(run)) > 1
+        found += ["year" if years else _FAMILIES.get(kinds[text], kinds[text]) for text in run]
+    families = np.array(found)[rows]
     names, counts = np.unique(families, return_counts=True)
     if "" in names or counts.min() < 2:
         return [rows]

@@ -6,7 +6,7 @@ import io
 import lzma
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -18,8 +18,15 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.read.account import Account, excerpt
 from svarbp_core.series.read.decoding import decode
 from svarbp_core.series.read.delimited import split_text
-from svarbp_core.series.read.formats import gretl, matlab, parquet, r, unread
-from svarbp_core.series.read.formats.apart import load_apart
+from svarbp_core.series.read.formats import (
+    gretl,
+    matlab,
+    matlab_script,
+    parquet,
+    r,
+    unread,
+    workbooks,
+)
 from svarbp_core.series.read.formats.stored import Stored, Workspace
 from svarbp_core.series.read.frames import cell_text
 from svarbp_core.series.read.grid import Grid
@@ -31,26 +38,36 @@ _PACKINGS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "xz": (rb"\xfd7zXZ\0", lzma.open),
 }
 _PROGRAMS = {"R": r, "gretl": gretl, "Parquet": parquet, "MATLAB": matlab}
-_OLD_STATA = re.compile(rb"[\x66-\x73][\x00-\x02]\x01\x00")
+_ZIP, _XLS = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_STATA = re.compile(rb"<stata_dta>|[\x66-\x73][\x00-\x02]\x01\x00")
 _MOST_UNREAD = 3
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*+(?<!/)>')
-_ODS_CELL = re.compile(rb"<table:(?:covered-)?table-cell[^>]*>")
 
 
 @dataclass(frozen=True)
 class Container:
     """A file's tables by name, each loaded on demand. A file of one table names it ''.
 
-    `part` is what the user calls one of them.
+    `part` is what the user calls one of them. Those in `aside` are read only if they are asked for,
+    or if there is no other.
     """
 
     file_type: str
     tables: dict[str, Callable[[Account], Grid]]
     part: str = "sheet"
+    aside: frozenset[str] = frozenset()
 
     @property
     def sheets(self) -> tuple[str, ...]:
         return tuple(filter(None, self.tables))
+
+
+def is_plain_text(content: bytes | str) -> bool:
+    """Whether no library has to unpack the file, so that it cannot crash one or swell."""
+    if isinstance(content, str):
+        content = content[:2000].encode(errors="replace")
+    starts = [_STATA, *(module.SIGNATURE for module in _PROGRAMS.values())]
+    starts += [re.compile(start) for start, _ in _PACKINGS.values()]
+    return not (content.startswith((_ZIP, _XLS)) or any(start.match(content) for start in starts))
 
 
 def open_container(content: bytes | str, name: str = "") -> Container:
@@ -63,18 +80,20 @@ def open_container(content: bytes | str, name: str = "") -> Container:
             with _damage(packing):
                 content = unpack(io.BytesIO(content)).read(MAX_BYTES + 1)
             check_bytes(len(content), unpacked=True)
-    if content.startswith(b"PK\x03\x04"):
+    if content.startswith(_ZIP):
         return _open_zip(content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
+    if content.startswith(_XLS):
         return _open_workbook(content, "xls")
-    if content.startswith(b"<stata_dta>") or _OLD_STATA.match(content):
+    if _STATA.match(content):
         return Container("Stata", {"": lambda _: _stata_grid(content)})
     for program, module in _PROGRAMS.items():
         if module.SIGNATURE.match(content):
             with _damage(program):
-                found = gretl.load(content) if module is gretl else load_apart(module.load, content)
+                found = module.load(content)
             return _open_workspace(found, program)
     unread.refuse_by_content(content)
+    if matlab_script.is_script(content):
+        return _open_workspace(matlab_script.load(content), "MATLAB")
     return Container("text", {"": partial(_text_grid, content, name=name)})
 
 
@@ -91,7 +110,7 @@ def _open_workspace(workspace: Workspace, program: str) -> Container:
             + (advice or "Save the series themselves in it, or save them as CSV.")
         )
     tables = {name: partial(load, table) for name, table in workspace.tables.items()}
-    return Container(program, dict(tables), "table")
+    return Container(program, dict(tables), "table", frozenset(workspace.aside))
 
 
 @contextmanager
@@ -99,8 +118,12 @@ def _damage(file_type: str) -> Iterator[None]:
     """Turn whatever a library raises on a broken file into advice."""
     try:
         yield
-    except InputError:
+    except (InputError, MemoryError):
         raise
+    except ImportError as error:
+        raise InputError(
+            f"This file needs the package {error.name}. Install SVAR-BP again."
+        ) from error
     except Exception as error:
         locked = (
             " or protected by a password" if file_type.startswith(("xls", "ods", "work")) else ""
@@ -129,13 +152,9 @@ def _open_zip(content: bytes) -> Container:
             with archive.open(entry) as part:  # stops at the declared size, and checks the sum
                 parts[entry.filename] = part.read(entry.file_size + 1)
     if "xl/workbook.xml" in parts:
-        for name, xml in parts.items():
-            if name.startswith("xl/") and b"sheetData" in xml:
-                check_size(*_xlsx_extent(xml))
-        return _open_workbook(content, "xlsx")
+        sheets = [xml for xml in parts.values() if b"sheetData" in xml]
+        return _open_workbook(content, "xlsx", *sheets)
     if "content.xml" in parts:
-        for xml in parts["content.xml"].split(b"</table:table>"):
-            check_size(*_ods_extent(xml))
         return _open_workbook(content, "ods")
     texts = {
         name: partial(_text_grid, part)
@@ -151,45 +170,14 @@ def _open_zip(content: bytes) -> Container:
     return Container("zip", dict(texts), "file")
 
 
-# A sheet is loaded as a full rectangle, so its extent is measured before it is loaded.
-def _xlsx_extent(xml: bytes) -> tuple[int, int]:
-    check_size(xml.count(b"</v></c></row>"), 1)
-    cells = _FILLED_CELL.findall(xml)
-    if not cells:
-        return 0, 0
-    letters = max({column for column, _ in cells}, key=lambda column: (len(column), column))
-    columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-    return max(map(int, {row for _, row in cells})), columns
-
-
-def _ods_extent(xml: bytes) -> tuple[int, int]:
-    def repeats(tag: bytes, what: bytes) -> int:
-        found = re.search(rb"number-%b-repeated=.(\d+)" % what, tag)
-        return int(found[1]) if found else 1
-
-    rows = last_row = last_column = 0
-    for row in xml.split(b"<table:table-row")[1:]:
-        rows += repeats(row.partition(b">")[0], b"rows")
-        filled, found, rest = row.rpartition(b"value-type=")
-        if found:
-            tags = _ODS_CELL.findall(filled + rest.partition(b">")[0] + b">")
-            width = sum(repeats(tag, b"columns") if b"repeated" in tag else 1 for tag in tags)
-            last_row, last_column = rows, max(last_column, width)
-    return last_row, last_column
-
-
-def _open_workbook(content: bytes, file_type: str) -> Container:
-    from python_calamine import CalamineWorkbook
-
+def _open_workbook(content: bytes, file_type: str, *xml_parts: bytes) -> Container:
     def load(name: str, account: Account) -> Grid:
         with _damage(file_type):
-            sheet = workbook.get_sheet_by_name(name)
-            check_size(sheet.height, sheet.width)
-            return _grid(sheet.to_python(skip_empty_area=False))
+            return sheets[name]()
 
     with _damage(file_type):
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    return Container(file_type, {name: partial(load, name) for name in workbook.sheet_names})
+        sheets = workbooks.sheets(content, xml_parts)
+    return Container(file_type, {name: partial(load, name) for name in sheets})
 
 
 def _stata_grid(content: bytes) -> Grid:
@@ -202,8 +190,5 @@ def _stata_grid(content: bytes) -> Grid:
     check_size(len(table), table.shape[1], notes=0)
     # Single precision stays single until it is text, so that 5.1 is not read as 5.0999999.
     columns = [c.to_numpy() if c.dtype.kind == "f" else c.tolist() for _, c in table.items()]
-    return _grid([list(table.columns), *zip(*columns, strict=True)])
-
-
-def _grid(rows: Iterable[Sequence[object]]) -> Grid:
-    return Grid({line: list(map(cell_text, row)) for line, row in enumerate(rows, start=1)})
+    rows = enumerate([list(table.columns), *zip(*columns, strict=True)], start=1)
+    return Grid({line: list(map(cell_text, row)) for line, row in rows})

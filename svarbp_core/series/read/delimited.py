@@ -47,6 +47,8 @@ def split_text(text: str, account: Account) -> Grid:
     separator = account.options.separator or declared or _guess_separator(lines)
     account.settled["separator"] = separator
     _check_size_early(lines, SEPARATORS.get(separator))
+    if separator in SEPARATORS and "'" in text:
+        lines = _with_double_quotes(lines, SEPARATORS[separator])
     rows, phrases = {}, {}
     for line, cells in _records(lines, separator):
         if len(cells) > MAX_COLUMNS:
@@ -88,6 +90,39 @@ def _take_declarations(lines: list[str], account: Account) -> tuple[Separator | 
         account.skip_line(position + 1, [bare], reason)
         lines[position] = line.partition("*/")[2]
     return separator, start
+
+
+def _with_double_quotes(lines: list[str], sign: str) -> list[str]:
+    """Cells in single quotes as CSV has them, if that evens the lines out or frees dates.
+
+    Within such a cell an apostrophe is doubled, stands within a word, or follows a backslash or,
+    at ISTAT, a double quote.
+    """
+    sign_, inner = re.escape(sign), r"""["\\']'"""
+    cell = re.compile(
+        rf"""(?<![^{sign_}]) ?(?:"(?:[^"]|"")*+"|'((?:{inner}(?!{sign_}|$)|[^']|\b'\b)*+)')"""
+        rf"(?![^{sign_}])"
+    )
+
+    def requoted(found: re.Match[str]) -> str:
+        if found[1] is None:
+            return found[0]
+        return '"{}"'.format(re.sub(inner, "'", found[1]).replace('"', '""'))
+
+    def merit(candidate: list[str]) -> tuple[int, int]:
+        rows = [
+            next(csv.reader([candidate[n][:100_000]], delimiter=sign, skipinitialspace=True), [])
+            for n in sample
+        ]
+        even = max(Counter(map(len, rows)).values())
+        return even, sum(_is_datum(text) for row in rows for text in row[:40])
+
+    changed = [cell.sub(requoted, line) if "'" in line else line for line in lines]
+    if not (differ := [n for n, line in enumerate(lines) if line != changed[n]]):
+        return lines
+    filled = [n for n, line in enumerate(lines) if line]
+    sample = {*filled[:20], *spread(filled, 60), *spread(differ, 30)}
+    return changed if merit(changed) > merit(lines) else lines
 
 
 def _words(line: str, pattern: re.Pattern[str] = _WORD) -> list[str]:

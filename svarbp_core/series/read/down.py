@@ -23,7 +23,9 @@ from svarbp_core.series.read.labels import is_label
 from svarbp_core.series.read.layout import Layout
 from svarbp_core.series.read.limits import check_size
 from svarbp_core.series.read.numbers import is_number
+from svarbp_core.series.read.other_dates import repeated_dates
 from svarbp_core.series.read.shapes import arrange
+from svarbp_core.series.read.stacked import refuse_stacked
 from svarbp_core.settings import Choice, ChoiceError
 from svarbp_core.text import counted, listed, option_name
 
@@ -51,7 +53,11 @@ def read_down(grid: Grid, account: Account) -> Layout:
         date_format=dates.date_format if dates else None,
         fred_md_codes=_fred_md_codes(above, columns),
     )
-    return arrange(layout, _declared_name(above), account)
+    no_series = {n + 1: f"repeats {name}" for n, name in grid.copies.items()}
+    no_series |= repeated_dates(columns, dates, account) if dates else {}
+    layout = arrange(layout, _declared_name(above), no_series, account)
+    refuse_stacked(grid, layout, account)
+    return layout
 
 
 def _cut(grid: Grid, body: Sequence[int], names: list[str]) -> list[Column]:

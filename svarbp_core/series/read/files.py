@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -14,8 +15,10 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.read import keywords
 from svarbp_core.series.read.account import Account, Preview, PreviewRow, Reading, Skipped, excerpt
 from svarbp_core.series.read.across import read_across
+from svarbp_core.series.read.apart import NoProcess, Stopped, run_apart
 from svarbp_core.series.read.assemble import assemble
-from svarbp_core.series.read.containers import Container, open_container
+from svarbp_core.series.read.capped import Caps
+from svarbp_core.series.read.containers import Container, is_plain_text, open_container
 from svarbp_core.series.read.down import read_down
 from svarbp_core.series.read.grid import Grid
 from svarbp_core.series.read.layout import Layout
@@ -89,8 +92,30 @@ def read_file(content: bytes | str, name: str, options: ReadOptions | None = Non
     """Read a file's bytes, or pasted text. `name` is for messages; the content tells the kind.
 
     Where the user has to decide, the error is a ChoiceError: pass the settings of one of its
-    choices to `options.changed` and read again.
+    choices to `options.changed` and read again. All but plain text is read in another process,
+    under caps on memory and time.
     """
+    if is_plain_text(content):
+        return _read_here(content, name, options)
+    try:
+        return read_apart(content, name, options)
+    except NoProcess:  # as in a Python that is built into another program
+        reading = _read_here(content, name, options)
+        note = "No second process could be started, so the file was read without a cap on memory."
+        return replace(reading, warnings=(*reading.warnings, note))
+
+
+def read_apart(content: bytes | str, name: str, options: ReadOptions | None = None) -> Reading:
+    """`read_file` in another process whatever the kind of file, as a server must read."""
+    if len(content) > MAX_BYTES:
+        return _read_here(content, name, options)  # which refuses it at once
+    try:
+        return run_apart(partial(_read_here, content, name, options), Caps.for_size(len(content)))
+    except Stopped as error:
+        raise Stopped(f"{name}: {error}") from None
+
+
+def _read_here(content: bytes | str, name: str, options: ReadOptions | None) -> Reading:
     options = options or ReadOptions()
     try:
         container = open_container(content, name)
@@ -105,7 +130,11 @@ def read_file(content: bytes | str, name: str, options: ReadOptions | None = Non
 
 def preview_file(content: bytes | str, options: ReadOptions | None = None) -> Preview:
     """The raw cells of a file, for showing beside an error of `read_file`."""
-    options = options or ReadOptions()
+    work = partial(_preview_here, content, options or ReadOptions())
+    return run_apart(work, Caps.for_size(len(content)))
+
+
+def _preview_here(content: bytes | str, options: ReadOptions) -> Preview:
     container = open_container(content)
     load = container.tables[_sheet_name(container, options.sheet)]
     try:
@@ -136,7 +165,8 @@ def _which_sheet(cause: str, offered: Sequence[str], container: Container) -> Ch
 def _read_only_table(container: Container, name: str, options: ReadOptions) -> Reading:
     """Read the one sheet that holds series, passing over sheets of notes."""
     readings, faults = {}, {}
-    for sheet in container.sheets:
+    sheets = [s for s in container.sheets if s not in container.aside] or container.sheets
+    for sheet in sheets:
         try:
             readings[sheet] = _read_sheet(container, sheet, name, options)
         except InputError as error:
@@ -148,7 +178,7 @@ def _read_only_table(container: Container, name: str, options: ReadOptions) -> R
         s for s, reading in readings.items() if isinstance(reading.frame.index, pd.PeriodIndex)
     ]
     enough = min(_NOTE_NUMBERS, max(sizes.values()))
-    tables = [s for s in container.sheets if sizes[s] >= enough or (s in dated and sizes[s] > 2)]
+    tables = [s for s in sheets if sizes[s] >= enough or (s in dated and sizes[s] > 2)]
     if enough == 0:
         raise InputError(f"No {container.part} holds numbers. Choose a file with series in it.")
     if len(tables) > 1:
@@ -158,6 +188,8 @@ def _read_only_table(container: Container, name: str, options: ReadOptions) -> R
     reading = readings[tables[0]]
     passed = [f"{container.part} {sheet}" for sheet in sizes if sheet not in tables]
     notes = [Skipped(place, "", "holds no series") for place in passed]
+    models = (sheet for sheet in container.sheets if sheet not in sheets)
+    notes += [Skipped(f"{container.part} {s}", "", "part of a fitted model") for s in models]
     return replace(reading, skipped=(*notes, *reading.skipped))
 
 
@@ -186,7 +218,8 @@ def _read_sheet(container: Container, sheet: str, name: str, options: ReadOption
         for option, value in account.settled.items()
         if value is not None and getattr(options, option) is None
     }
-    other_sheets = [Choice(f"Read {s}", {"sheet": s}) for s in container.sheets if s != sheet]
+    others = [s for s in container.sheets if s != sheet and s not in container.aside]
+    other_sheets = [Choice(f"Read {s}", {"sheet": s}) for s in others]
     codes = {
         series: layout.fred_md_codes[column.name]
         for series, column in zip(frame, layout.values, strict=False)

@@ -14,7 +14,8 @@ class Grid:
     `separator` is None where the file has real cells. `start` is a first date that the file
     declares in place of a column of dates. `phrases` has, for the first lines of a text separated
     by blanks, the cells when only wide gaps separate them. `header` has the lines of names where
-    the format itself tells them.
+    the format itself tells them, and `copies` the positions of columns that it stores twice, each
+    with the name of the other.
     """
 
     rows: dict[int, list[str]]
@@ -22,6 +23,7 @@ class Grid:
     start: str | None = None
     phrases: dict[int, list[str]] = field(default_factory=dict)
     header: tuple[int, ...] | None = None
+    copies: dict[int, str] = field(default_factory=dict)
 
     @property
     def width(self) -> int:

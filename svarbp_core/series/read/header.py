@@ -83,9 +83,13 @@ def _label(row: list[str], profile: Profile) -> str:
 
 def _lacks_only_a_date(row: list[str], profile: Profile) -> bool:
     """Unlike a line of codes, such as FRED-MD's, which has a word to say what it is."""
-    label = _label(row, profile)
-    named = re.search(r"[^\W\d_]{4}", label) or is_label(label, "metadata")
-    return not named and all(is_number(cell_at(row, position)) for position in profile.series)
+    labels = [_label(row, profile), cell_at(row, profile.left)]
+    if any(re.search(r"[^\W\d_]{4}", text) or is_label(text, "metadata") for text in labels):
+        return False
+    numbering = [cell.strip("()") for cell in row if cell]
+    if spell(labels[0]) or numbering == [str(n + 1) for n in range(max(3, len(numbering)))]:
+        return False
+    return all(is_number(cell_at(row, position)) for position in profile.series)
 
 
 def _aligned(grid: Grid, line: int, sample: list[list[str]]) -> list[str]:
@@ -116,7 +120,7 @@ def _aligned(grid: Grid, line: int, sample: list[list[str]]) -> list[str]:
 def _choose(
     above: dict[int, list[str]], profile: Profile, by_blanks: bool, width: int
 ) -> tuple[int, ...]:
-    """The line that names the series, and a neighbour if it does not name them all apart."""
+    """The line that names the series, and another line if it does not name them all apart."""
 
     def cells(line: int) -> list[str]:
         return [cell_at(above[line], position) for position in profile.series]
@@ -160,6 +164,8 @@ def _choose(
     else:
         return ()
     pairs = [(best - 1, best), (best, best + 1)]
+    top = min(_last_block([line for line in above if line <= best], above))
+    pairs += [(line, best) for line in reversed(naming) if max(top, best - 5) <= line < best - 1]
     options = [(best,), *(pair for pair in pairs if all(line in wide_enough for line in pair))]
     return max(options, key=names_apart)
 

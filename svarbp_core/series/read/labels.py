@@ -9,8 +9,9 @@ _VOCABULARY = {
     "metadata": r".*:|(?:pre)?units?\b.*|einheit|unite|sources?\b.*|quelle|freq\w*|notes?|title"
     r"|description|.*\b(?:release|updated?|publication|created|retrieved|downloaded|exported)\b.*"
     r"|(?:start|end) date|transform\w*|tcodes?|factors|scale|decimals|multiplier|currency|type"
-    r"|seasonal.*",
+    r"|seasonal.*|\.(?!excel)[a-z]\w+",  # the last are Haver's, such as .DESC
     "series id": r"(?:cdid|series ?(?:id|key|code)|mnemonic|code|ticker|unique identifier):?",
+    "code": r"(?:.*[ _.])?(?:code|id|decimals|multiplier|mult|scale|base[ _]?(?:per|period|year))",
     "transform": r"(?:transform\w*|tcodes?):?",
     "total": r"(?:grand )?(?:totals?|sum|summe|gesamt|insgesamt|average|avg|mean|mittelwert|median"
     r"|moyenne|min(?:imum)?|max(?:imum)?|std\.? ?(?:dev\.?)?|count)\b.{0,20}",

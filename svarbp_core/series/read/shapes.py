@@ -16,16 +16,25 @@ from svarbp_core.series.read.options import Shape
 from svarbp_core.text import listed, option_name
 
 
-def arrange(layout: Layout, declared_name: str | None, account: Account) -> Layout:
-    """Narrow `layout.values` from all columns but the dates to those that hold series."""
+def arrange(
+    layout: Layout, declared_name: str | None, no_series: dict[int, str], account: Account
+) -> Layout:
+    """Narrow `layout.values` from all columns but the dates to those that hold series.
+
+    `no_series` has the reasons against some columns, by number, that are known already.
+    """
     options, columns = account.options, layout.values
-    reasons = {column.number: _reason_to_skip(column) for column in columns}
+    reasons = {c.number: _reason_to_skip(c) or no_series.get(c.number) for c in columns}
     if options.value_columns:
         values = pick(columns, options.value_columns, "value_columns")
     else:
         values = [column for column in columns if not reasons[column.number]]
     ids = _id_columns(layout, values, account)
     values = [column for column in values if column not in ids]
+    if not options.value_columns:
+        labels = _codes(layout, values, ids)
+        reasons |= {column.number: "a code that does not change" for column in labels}
+        values = [column for column in values if column not in labels]
     main = [column for column in values if is_label(column.name, "value")]
     # Beside a column called value, a long table's other numbers are codes, such as its decimals.
     if main and not options.value_columns:
@@ -88,6 +97,36 @@ def _reason_to_skip(column: Column) -> str | None:
         return "counts the rows"
     dates = column.sample and all(spell(c) or (c.isdecimal() and len(c) < 3) for c in column.sample)
     return "part of the date" if dates and is_date_name(column.name) else None
+
+
+def _codes(layout: Layout, values: list[Column], ids: list[Column]) -> list[Column]:
+    """Whole numbers that describe a series, such as 9 for both sexes, and never change within it.
+
+    A dummy or a pegged rate may be constant too. So a code must also have the name or the place
+    of one: before the dates, beside its label, or in a table that has several such labels.
+    """
+    if layout.dates is None:
+        return []
+    series = joined_names(ids) if ids else [""] * len(layout.dates)
+    count = len(set(series))
+
+    def is_fixed(column: Column) -> bool:
+        few = len(set(column.sample)) <= count < len(series) / 2
+        return few and len(set(zip(series, column.cells, strict=True))) == count
+
+    numbers = {column.number for column in layout.values}
+    first_date = next(n for n in range(1, len(numbers) + 2) if n not in numbers)
+    labels = {c.number for c in layout.values if c.sample and not c.is_numeric and is_fixed(c)}
+    codes = [
+        column
+        for column in values
+        if column.sample and all(map(str.isdecimal, column.sample)) and is_fixed(column)
+        if (column.number < first_date and max(numbers) > first_date)
+        or column.number + 1 in labels
+        or len(labels - {c.number for c in ids}) > 1
+        or is_label(column.name, "code")
+    ]
+    return codes if len(codes) < len(values) else []
 
 
 def _id_columns(layout: Layout, values: list[Column], account: Account) -> list[Column]:

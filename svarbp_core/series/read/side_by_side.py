@@ -2,7 +2,9 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import combinations, zip_longest
+from itertools import combinations, pairwise, zip_longest
+
+import numpy as np
 
 from svarbp_core.errors import InputError
 from svarbp_core.series.calendar.frequencies import fineness, frequency_of
@@ -12,6 +14,7 @@ from svarbp_core.series.read.account import Account, excerpt
 from svarbp_core.series.read.date_columns import is_calendar, is_date_name
 from svarbp_core.series.read.grid import Grid, cell_at, spread
 from svarbp_core.series.read.numbers import is_missing, is_number
+from svarbp_core.series.read.other_dates import is_named_after
 from svarbp_core.settings import Choice, ChoiceError
 from svarbp_core.text import listed, option_name
 
@@ -20,10 +23,11 @@ _SAMPLE = 200  # lines from the top, and as many from the rest, in which dates a
 
 @dataclass(frozen=True)
 class _Dates:
-    """A column of dates with numbers to its right. `texts` has the dates by line."""
+    """A column of dates with numbers beside it. `texts` has the dates by line."""
 
     position: int
     texts: dict[int, str]
+    side: int  # of the numbers: 1 for the right, -1 for the left
 
 
 def one_table(grid: Grid, account: Account) -> Grid:
@@ -38,7 +42,7 @@ def one_table(grid: Grid, account: Account) -> Grid:
     calendars = _date_columns(grid, account) if options.shape != "across" else []
     inside = [dates for dates in calendars if first <= dates.position + 1 <= last]
     tables = _choices(grid, calendars) if len(calendars) > 1 else []
-    if conflict := _conflict(inside):
+    if (conflict := _conflict(inside)) and not _named_otherwise(grid, calendars, tables):
         if options.date_columns is None:
             spans = ["{first_column} to {last_column}".format_map(t.settings) for t in tables]
             raise ChoiceError(
@@ -77,23 +81,42 @@ def _date_columns(grid: Grid, account: Account) -> list[_Dates]:
         return []
     sampled = [*lines[:_SAMPLE], *spread(lines[_SAMPLE:], _SAMPLE)]
     columns = list(zip_longest(*(grid.rows[line] for line in sampled), fillvalue=""))
-    likely = [n for n in range(len(columns) - 1) if _may_be_dates(columns, n)]
+    likely = [n for n in range(len(columns)) if _may_be_dates(columns, n)]
+    if len(likely) < 2:
+        return []
+    leading = _beside_numbers(grid, lines, likely, 1)
+    trailing = _beside_numbers(grid, lines, likely, -1)
+    # Each table ends in its dates if the first has numbers before it and the last has none after.
+    if len(trailing) > max(1, len(leading)) and _ends_tables(grid, trailing):
+        return trailing
+    return leading
+
+
+def _ends_tables(grid: Grid, calendars: list[_Dates]) -> bool:
+    """Unlike a code, a date, a value and the day of its release, which are one table."""
+    first = calendars[0]
+    before = [grid.rows[line][first.position - 1] for line in first.texts]
+    counts = all(map(str.isdecimal, before)) and np.ptp(np.diff(np.array(before, float))) == 0
+    return not counts and all(len(set(d.texts.values())) == len(d.texts) for d in calendars)
+
+
+def _beside_numbers(grid: Grid, lines: list[int], likely: list[int], side: int) -> list[_Dates]:
     found = []
-    for position in likely if len(likely) > 1 else []:
-        cells, right = ([cell_at(grid.rows[n], position + k) for n in lines] for k in (0, 1))
+    for position in (n for n in likely if n + side >= 0):
+        cells, values = ([cell_at(grid.rows[n], position + k) for n in lines] for k in (0, side))
         is_date = {cell: spell(cell) is not None for cell in set(cells)}
         rows = [
             row
             for row, cell in enumerate(cells)
-            if is_date[cell] and (is_number(right[row]) or is_missing(right[row]))
+            if is_date[cell] and (is_number(values[row]) or is_missing(values[row]))
         ]
         texts = [cells[row] for row in rows]
-        if len(rows) < 2 or not any(is_number(right[row]) for row in rows):
+        if len(rows) < 2 or not any(is_number(values[row]) for row in rows):
             continue
         written = not all(map(is_number, spread(texts, 30)))
         calendar = written or (len(set(texts)) == len(texts) and is_calendar(texts, leading=True))
         if calendar and len(rows) > 0.6 * sum(map(bool, cells[rows[0] : rows[-1] + 1])):
-            found.append(_Dates(position, {lines[row]: cells[row] for row in rows}))
+            found.append(_Dates(position, {lines[row]: cells[row] for row in rows}, side))
     return found
 
 
@@ -124,6 +147,18 @@ def _conflict(calendars: list[_Dates]) -> str | None:
     return None
 
 
+def _named_otherwise(grid: Grid, calendars: list[_Dates], tables: list[Choice]) -> bool:
+    """Whether a column of dates is named after a series of another table. Then names decide."""
+    names = grid.rows.get(min(min(dates.texts) for dates in calendars) - 1, [])
+    return any(
+        is_named_after(cell_at(names, dates.position), name)
+        for dates, table in zip(calendars[:40], tables, strict=False)
+        for number, name in enumerate(names, start=1)
+        if not table.settings["first_column"] <= number <= table.settings["last_column"]
+        if all(number != other.position + 1 for other in calendars)
+    )
+
+
 def _first_difference(left: _Dates, right: _Dates) -> int | None:
     """A day and the month that holds it do not differ, however they are spelled."""
     lines = [n for n, text in left.texts.items() if right.texts.get(n, text) != text]
@@ -141,13 +176,17 @@ def _first_difference(left: _Dates, right: _Dates) -> int | None:
 
 def _choices(grid: Grid, calendars: list[_Dates]) -> list[Choice]:
     choices: list[Choice] = []
-    for dates, after in zip_longest(calendars, calendars[1:]):
-        first = dates.position + 1 if choices else 1
-        last = after.position if after else grid.width
-        start = min(dates.texts)
+    # The first column of each table, counted from 0, and the end of the last.
+    if calendars[0].side > 0:
+        edges = [0, *(dates.position for dates in calendars[1:]), grid.width]
+    else:
+        edges = [0, *(dates.position + 1 for dates in calendars[:-1]), grid.width]
+    for dates, (edge, last) in zip(calendars, pairwise(edges), strict=True):
+        first, start = edge + 1, min(dates.texts)
         while last > first and not any(cell_at(grid.rows[n], last - 1) for n in dates.texts):
             last -= 1
-        above = grid.rows.get(start - 1, [])[dates.position + 1 : last]
+        own = slice(dates.position + 1, last) if dates.side > 0 else slice(edge, dates.position)
+        above = grid.rows.get(start - 1, [])[own]
         names = listed([f"“{excerpt(cell)}”" for cell in above if cell], limit=3) or "the table"
         span = f"{dates.texts[start]} to {dates.texts[max(dates.texts)]}"
         label = f"Read {names} in columns {first} to {last} ({span})"

@@ -89,9 +89,31 @@ SMALL = [
 ]
 
 
-@pytest.mark.parametrize("name", SMALL)
+MORE = [
+    "bloomberg_three_header_lines.xlsx",
+    "date_with_footnote.csv",
+    "dynare_vectors.m",
+    "haver_period_code.xlsx",
+    "matrix_and_its_columns.mat",
+    "quarter_of_four.csv",
+    "sdmx_numeric_codes.csv",
+    "second_date_vector.mat",
+    "single_quoted_labels.csv",
+    "stacked_fiscal_2011_12.xlsx",
+    "stacked_tables_same_header.xlsx",
+    "two_calendars.mat",
+    "two_calendars_dates_right.csv",
+    "workspace_with_a_model.RData",
+]
+
+
+def test_every_further_file_is_tested(shared):
+    assert sorted(json.loads((shared / "inputs" / "more" / "expected.json").read_text())) == MORE
+
+
+@pytest.mark.parametrize("name", SMALL + MORE)
 def test_small_file(shared, name):
-    folder = shared / "inputs" / "small"
+    folder = shared / "inputs" / ("small" if name in SMALL else "more")
     known = json.loads((folder / "expected.json").read_text())[name]
     options, check = ReadOptions(**known["options"]), known["check"]
     if "choice" in known:
@@ -102,6 +124,7 @@ def test_small_file(shared, name):
     if check["value"] is None:
         assert "If it marks a missing value" in reading.warnings[0]
         reading = read_path(folder / name, options.changed(**reading.choices[0].settings))
+    assert name in SMALL or reading.warnings == ()
     frame = reading.frame
     assert (frequency_of(frame.index), list(frame)) == (known["frequency"], known["columns"])
     assert_extent(frame, known)

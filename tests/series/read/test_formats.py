@@ -19,7 +19,6 @@ import scipy.io
 from arro3.core import Array, DataType, Field, Schema, Table
 
 from svarbp_core.errors import InputError
-from svarbp_core.series.read import containers
 from svarbp_core.series.read.files import read_file
 from svarbp_core.series.read.limits import MAX_BYTES, MAX_ROWS
 from tests.series.helpers import answers, assert_table, read
@@ -27,12 +26,6 @@ from tests.series.helpers import answers, assert_table, read
 NAN = np.nan
 MATRIX = np.array([[1.5, 10.0], [NAN, 20.0], [3.5, 40.0]])
 SERIES = {"y": MATRIX[:, 0], "r": MATRIX[:, 1]}
-
-
-@pytest.fixture(autouse=True)
-def in_this_process(monkeypatch):
-    """A new process for each file would take a second."""
-    monkeypatch.setattr(containers, "load_apart", lambda load, content: load(content))
 
 
 def mat(version="5", **variables):
@@ -53,11 +46,12 @@ def stored_as(node, kind):
     return node
 
 
+def whole(*numbers):
+    return struct.pack(f">{len(numbers)}i", *numbers)
+
+
 def r_object(value, **attributes):
     """R's XDR serialization (R Internals, section 1.8). An underscore in a name is a dot."""
-
-    def whole(*numbers):
-        return struct.pack(f">{len(numbers)}i", *numbers)
 
     def text(word):
         return whole(0x8009, len(word.encode())) + word.encode()
@@ -242,6 +236,91 @@ def test_parquet_and_the_indexes_that_pandas_writes():
     assert read(single).frame["x"].tolist() == [5.1, 0.3]
 
 
+NIL, SYMBOL = whole(254), whole(1, 0x8009, 1) + b"f"
+CALL = whole(6) + SYMBOL + NIL
+NO_SERIES = {
+    "raw": whole(24, 3) + b"abc",
+    "complex": whole(15, 2) + bytes(32),
+    "environment": whole(4, 0, 253, 0x402) + SYMBOL + whole(252) + NIL * 3,
+    "function": whole(0x403, 250, 0x402) + SYMBOL + whole(251) + NIL + CALL,
+    "byte code": whole(21, 1, 13, 1, 12, 2, 244, 0, 6, 254, 0) + SYMBOL + whole(0, 254, 243, 0),
+    "package": whole(248, 0, 1, 0x8009, 1) + b"p",
+    "weak reference": whole(23),
+    "long formula": (whole(6) + SYMBOL + whole(2)) * 2000 + SYMBOL + NIL * 2000,
+    "too wide": r_object(np.zeros(4002), dim=[2, 2001]),
+}
+
+
+@pytest.mark.parametrize("kind", NO_SERIES)
+def test_the_rest_of_an_r_workspace_does_not_matter(kind):
+    reading = read(rdata(other=NO_SERIES[kind], data=r_frame()))
+    assert_table(reading.frame, "1 2 3", **SERIES)
+    assert len(reading.warnings) == (kind == "too wide")
+
+
+def test_a_fitted_model_among_many_objects_is_read_only_on_request():
+    residuals = np.arange(20) / 7
+    fit = r_object([r_object(residuals), CALL], names=["resid", "call"], class_=["lm"])
+    content = rdata(fit=fit, data=r_frame(), **{f"k{n}": r_object([1]) for n in range(1200)})
+    assert_table(read(content).frame, "1 2 3", **SERIES)
+    for reading in (read(content, sheet="resid"), read(rdata(fit=fit))):
+        np.testing.assert_array_equal(reading.frame["resid"], residuals)
+
+
+def test_r_as_text_and_its_short_forms():
+    def short(form, state):
+        return whole(238, 2, 1, 0x8009, len(form)) + form + NIL + state + NIL
+
+    years = short(b"compact_intseq", r_object([3.0, 1999.0, 1.0]))
+    texts = short(b"deferred_string", whole(2) + years + r_object([0]))
+    wrapped = short(b"wrap_real", whole(2) + r_object(SERIES["r"]) + r_object([0, 0]))
+    assert_table(read(rdata(when=texts, r=wrapped)).frame, "1999 2000 2001", r=SERIES["r"])
+    words = r"RDA2 A 2 263168 131840 1026 1 32777 4 \303\251\040x 14 3 1.5 NA 0x1.cp+1 254 "
+    assert_table(read(words.replace(" ", "\n")).frame, "1 2 3", **{"é x": SERIES["y"]})
+
+
+def test_a_matlab_matrix_beside_its_own_columns():
+    other = np.array([7.5, 8.5, 6.5])
+    reading = read(mat(data=np.column_stack([MATRIX, other]), **SERIES))
+    assert_table(reading.frame, "1 2 3", data_3=other, **SERIES)
+    assert [part.reason for part in reading.skipped] == ["repeats y", "repeats r"]
+
+
+@pytest.mark.parametrize(
+    "script",
+    [
+        "% data\ny =[\n1.5\nNaN\n3.5\n\n];\n\nr =[\n10\n20\n40\n];",
+        "clear;\r\np = 4;\r\ny = [1.5, NaN, ... more\r\n 3.5]'; r = [1e1; 2d1; 40] % rate\r\n",
+        "%{\nnotes\n%}\ndata = [1.5 10\nNaN 20 % gap\n3.5 40];\nnames = {'y', 'r'};",
+    ],
+    ids=range(3),
+)
+def test_a_matlab_script(script):
+    reading = read(script)
+    assert_table(reading.frame, "1 2 3", **SERIES)
+    assert not any("not run" in warning for warning in reading.warnings)
+
+
+def test_what_a_matlab_script_computes_or_lacks_is_named():
+    reading = read("y = [1.5 NaN 3.5];\nr = [10 20 40];\nr = log(r);\nboth = [y r];")
+    assert_table(reading.frame, "1 2 3", **SERIES)
+    assert "Line 3 and 4 had no effect, such as 'r = log(r)'" in reading.warnings[0]
+    with pytest.raises(InputError, match="bracket in line 2 is never closed"):
+        read("y = [1 2 3];\nr = [10; 20\n")
+    with pytest.raises(InputError, match="Row 2 of x, which starts in line 1, has 1 value "):
+        read("x = [1 2; 3];")
+
+
+def test_a_table_without_rows():
+    for content in (
+        parquet({"y": Array([], DataType.float64())}),
+        rds(r_object([whole(14, 0)], names=["y"], class_=["data.frame"])),
+        b'<gretldata><variables><variable name="y"/></variables></gretldata>',
+    ):
+        with pytest.raises(InputError, match="empty: it has the column y and no rows"):
+            read(content)
+
+
 def test_the_limits_hold_once_unpacked():
     sequence = (  # R's 1:2e9, which is stored as its length, start and step
         struct.pack(">5i", 238, 2, 1, 0x8009, 14)
@@ -274,11 +353,10 @@ def test_a_download_that_broke_off(content):
         read(content[:-30])
 
 
-def test_damage_that_crashes_a_library_is_only_a_refusal(monkeypatch):
-    monkeypatch.undo()
+def test_damage_that_crashes_a_library_is_only_a_refusal():
     content = mat(x=MATRIX)
     numbers = struct.pack("<2I", 9, MATRIX.nbytes)
-    with pytest.raises(InputError, match="MATLAB file cannot be opened"):
+    with pytest.raises(InputError, match="file cannot be opened"):
         read(content.replace(numbers, struct.pack("<2I", 14, MATRIX.nbytes)))
 
 
@@ -320,11 +398,6 @@ def test_text_is_read_whatever_its_name_or_first_letters():
 def test_the_libraries_are_not_loaded_with_the_reader():
     code = (
         "import sys, svarbp_core.series.read; "
-        "print({'h5py', 'rdata', 'arro3', 'scipy'} & set(sys.modules))"
+        "print({'h5py', 'openpyxl', 'arro3', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
-
-
-def test_a_file_is_read_in_a_process_of_its_own(monkeypatch):
-    monkeypatch.undo()
-    assert_table(read(parquet(ARROWS)).frame, "1 2 3", **SERIES)

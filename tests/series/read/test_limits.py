@@ -1,26 +1,14 @@
 """Files beyond the limits are refused, and those at the limits are read."""
 
+import datetime
 import gzip
-import io
-import zipfile
 
 import pytest
 
 from svarbp_core.errors import InputError
 from svarbp_core.series.read.limits import MAX_BYTES, MAX_COLUMNS, MAX_ROWS
-from tests.series.helpers import read, workbook
-
-
-def with_part(content, name, change):
-    """A workbook in which one part is changed."""
-    stream = io.BytesIO()
-    with (
-        zipfile.ZipFile(io.BytesIO(content)) as old,
-        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
-    ):
-        for part in old.namelist():
-            new.writestr(part, change(old.read(part)) if part == name else old.read(part))
-    return stream.getvalue()
+from tests.series.costly_files import far_xlsx, gretl, repeated_ods, unclosed_quote, with_part
+from tests.series.helpers import assert_table, read, workbook
 
 
 def test_bytes():
@@ -63,13 +51,39 @@ def test_a_far_cell_in_a_small_workbook(cell, message):
         read(far)
 
 
+def test_a_refusal_says_where_the_far_cell_is():
+    with pytest.raises(InputError, match="row 1,000,000 and column XFD"):
+        read(far_xlsx("XFD", 1_000_000))
+
+
+def test_a_far_cell_within_the_limits_leaves_the_table_as_it_is():
+    days = [datetime.date(2000, month, 1) for month in (1, 2, 3)]
+    table = [
+        ["Title"],
+        [],
+        ["date", "x", "y"],
+        *zip(days, [1.5, None, 3], [4, 5, None], strict=True),
+    ]
+    reading = read(far_xlsx("BXW", 12_000, table))
+    nan = float("nan")
+    assert_table(reading.frame, "2000-01 2000-02 2000-03", x=[1.5, nan, 3], y=[4, 5, nan])
+    assert "line 12000" in [part.place for part in reading.skipped]
+
+
 def test_repeated_rows_in_a_small_ods_file():
-    repeated = b'<table:table-row table:number-rows-repeated="900000">'
-    book = workbook("ods", Data=[[1.5]])
     with pytest.raises(InputError, match="200,000 rows"):
-        read(
-            with_part(book, "content.xml", lambda xml: xml.replace(b"<table:table-row>", repeated))
-        )
+        read(repeated_ods(900_000, 1))
+
+
+def test_small_gretl_files_that_would_swell_or_never_end():
+    defaults = '<!DOCTYPE gretldata [<!ATTLIST obs note CDATA "long">]>'
+    for content, message in (
+        (gretl("", defaults), "defaults of its own"),
+        (gretl("<a/>" * 300_000), "220,000 XML elements"),
+        (unclosed_quote(), "series v is not closed"),
+    ):
+        with pytest.raises(InputError, match=message):
+            read(content)
 
 
 def test_a_long_table_that_would_swell():

@@ -1,45 +1,94 @@
 """gretl's .gdt files, which are XML."""
 
 import re
-from xml.etree import ElementTree
+from xml.parsers import expat
 
 import pandas as pd
 
 from svarbp_core.errors import InputError
 from svarbp_core.series.read.formats.stored import Columns, Stored, Workspace, period_texts
-from svarbp_core.series.read.limits import check_size
+from svarbp_core.series.read.limits import MAX_COLUMNS, MAX_ROWS, check_size
 
 SIGNATURE = re.compile(rb"(?:\xef\xbb\xbf)?\s*<(?:[?!].{0,1000}?<)?gretldata\b", re.DOTALL)
 _PERIODS = {"1": "Y", "4": "Q", "12": "M"}
 _WEEKDAYS = {"5": "1111100", "6": "1111110", "7": "1111111"}
+_MOST_ELEMENTS = MAX_ROWS + 10 * MAX_COLUMNS
+_QUOTED = re.compile(r'"((?:[^"\\]|\\.)*+)("?)', re.DOTALL)
+
+
+class _Document:
+    """The few parts of the XML that hold data. No tree is built, so nothing else takes memory."""
+
+    def __init__(self, content: bytes) -> None:
+        self.root: dict[str, str] = {}
+        self.names: list[str] = []
+        self.labels: list[str] = []
+        self.rows: list[list[str]] = []  # the text of each observation, in pieces
+        self.words: dict[str, list[str]] = {}
+        self._open: list[tuple[str, list[str] | None]] = []
+        self._elements = 0
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = self._declared
+        parser.StartElementHandler = self._start
+        parser.EndElementHandler = lambda _: self._open.pop()
+        parser.CharacterDataHandler = self._text
+        parser.Parse(content, True)
+
+    def _declared(self, name: str, system: str | None, public: str | None, own: int) -> None:
+        if own:  # gretl writes none, and they can swell without bound
+            raise InputError(
+                "The file declares XML entities or defaults of its own, which are not read. Save "
+                "it from gretl."
+            )
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self._elements += 1
+        if self._elements > _MOST_ELEMENTS:
+            check_size(len(self.rows), len(self.names), notes=0)
+            raise InputError(
+                f"The file has more than {_MOST_ELEMENTS:,} XML elements, and most are neither "
+                "series nor observations. Open it in gretl and save it again."
+            )
+        place, text = (self._open[-1][0] if self._open else None, tag), None
+        if not self._open:
+            self.root = attributes
+        elif place == ("variables", "variable"):
+            self.names.append(attributes.get("name", ""))
+        elif place == ("observations", "obs"):
+            self.labels.append(attributes.get("label", ""))
+            self.rows.append(text := [])
+        elif tag == "valstrings":
+            text = self.words[attributes.get("owner", "")] = []
+        self._open.append((tag, text))
+
+    def _text(self, piece: str) -> None:
+        if (text := self._open[-1][1]) is not None:
+            text.append(piece)
 
 
 def load(content: bytes) -> Workspace:
-    if b"<!ENTITY" in content:  # gretl writes none, and they can swell without bound
-        raise InputError("The file declares XML entities, which are not read. Save it from gretl.")
-    check_size(content.count(b"<obs"), content.count(b"<variable "))
-    root, workspace = ElementTree.fromstring(content), Workspace()
+    document, workspace = _Document(content), Workspace()
+    root, names = document.root, document.names
+    check_size(len(document.rows), len(names), notes=0)
     if root.get("type", "").startswith("stacked"):
         raise InputError(
             "This gretl file holds a panel, not time series. In gretl, restrict the sample to one "
             "unit, give it a time-series structure and save that."
         )
-    names = [variable.get("name", "") for variable in root.iterfind("variables/variable")]
-    observations = root.findall("observations/obs")
-    workspace.count(len(observations) * len(names))
-    rows = [(observation.text or "").split() for observation in observations]
+    workspace.count(len(document.rows) * len(names))
+    rows = ["".join(pieces).split(maxsplit=len(names)) for pieces in document.rows]
     if odd := next((n for n, row in enumerate(rows, start=1) if len(row) != len(names)), None):
         raise InputError(
             f"Observation {odd} does not have a value for each of the {len(names)} series. Open "
             "the file in gretl and save it again."
         )
-    words = {table.get("owner"): table.text or "" for table in root.iter("valstrings")}
     columns: Columns = [
-        (name, _values(cells, words.get(name)))
-        for name, cells in zip(names, zip(*rows, strict=True), strict=False)
+        (name, _values(name, [row[n] for row in rows], document.words.get(name)))
+        for n, name in enumerate(names)
     ]
     table = Stored(columns)
-    if dates := _dates(root, [observation.get("label", "") for observation in observations]):
+    if dates := _dates(root, document.labels):
         columns.insert(0, ("date", dates))
     elif root.get("type") == "time-series" and root.get("startobs") != "1":
         table.warnings.append(
@@ -50,15 +99,24 @@ def load(content: bytes) -> Workspace:
     return workspace
 
 
-def _values(cells: tuple[str, ...], words: str | None) -> list[object]:
+def _values(name: str, cells: list[str], words: list[str] | None) -> list[object]:
     """A series of texts holds their numbers, from 1."""
     if words is None:
         return [None if cell == "NA" else float(cell) for cell in cells]
-    texts = dict(enumerate(re.findall(r'"((?:[^"\\]|\\.)*)"', words), start=1))
+    texts = {}
+    for number, found in zip(
+        range(1, MAX_ROWS + 1), _QUOTED.finditer("".join(words)), strict=False
+    ):
+        if not found[2]:
+            raise InputError(
+                f"A quotation mark in the texts of the series {name} is not closed. Open the file "
+                "in gretl and save it again."
+            )
+        texts[number] = found[1]
     return [None if cell == "NA" else texts.get(int(float(cell))) for cell in cells]
 
 
-def _dates(root: ElementTree.Element, labels: list[str]) -> list[str] | None:
+def _dates(root: dict[str, str], labels: list[str]) -> list[str] | None:
     """Days may be labelled one by one, since trading days have holes. All else is a plain run."""
     frequency, count = root.get("frequency", ""), len(labels)
     if root.get("type") != "time-series":

@@ -33,8 +33,13 @@ _DATENUMS = (620_000, 804_000)  # about 1700 to 2200
 
 def load(content: bytes) -> Workspace:
     workspace = Workspace()
+    add_tables(variables(content, workspace), workspace)
+    return workspace
+
+
+def add_tables(fields: dict[str, Variable], workspace: Workspace) -> None:
     arrays: dict[str, np.ndarray] = {}
-    for name, value in _leaves(variables(content, workspace)):
+    for name, value in _leaves(fields):
         if isinstance(value, Opaque):
             workspace.unread.append(
                 f"{name} is a MATLAB {value.kind}, which is not read. In MATLAB, convert it to "
@@ -53,15 +58,39 @@ def load(content: bytes) -> Workspace:
         numeric = [name for name in group if not _is_text(arrays[name])]
         if not numeric:
             continue
-        table = Stored([])
+        table, in_matrix = Stored([]), []
         for name in group:
-            table.columns += _columns(name, arrays, len(group) == 1, table)
+            columns = _columns(name, arrays, len(group) == 1, table)
+            table.columns += columns
+            in_matrix += [len(columns) > 1] * len(columns)
             if name in turned:
                 table.warnings.append(
                     f"{name} has few rows and many columns, so each row was read as a series."
                 )
+        table.copies = _copies(table.columns, in_matrix)
         workspace.add(listed(numeric, limit=3), table)
-    return workspace
+
+
+def _copies(columns: Columns, in_matrix: list[bool]) -> dict[int, str]:
+    """The columns that repeat another because a matrix is stored beside its own columns.
+
+    A vector's name is the user's own, so the vector stays unless the matrix has the same name.
+    """
+    alike: dict[bytes, list[int]] = {}
+    for position, (_, values) in enumerate(columns):
+        if isinstance(values, np.ndarray) and values.dtype != object:
+            numbers = np.where(np.isnan(values), np.nan, values.astype(float))
+            if len(np.unique(numbers)) > 2:  # dummies can agree by chance
+                alike.setdefault(numbers.tobytes(), []).append(position)
+    copies: dict[int, str] = {}
+    for positions in alike.values():
+        vector = next((n for n in positions if not in_matrix[n]), None)
+        if vector is None:
+            continue
+        name = columns[vector][0]
+        kept = next(n for n in positions if columns[n][0] == name)
+        copies |= {n: name for n in positions if n != kept and (in_matrix[n] or n == vector)}
+    return copies
 
 
 def _leaves(
@@ -87,10 +116,11 @@ def _columns(name: str, arrays: dict[str, np.ndarray], alone: bool, table: Store
         names = [title]
     elif source := _list_of_names(name, arrays):
         names = arrays[source][:, 0].tolist()
-        table.warnings.append(
-            f"The columns of {name} were named after the {width} entries of {source}, in their "
-            "order. Check that these are their names."
-        )
+        if not all(_is_vector(own, array[:, n], arrays) for n, own in enumerate(names)):
+            table.warnings.append(
+                f"The columns of {name} were named after the {width} entries of {source}, in "
+                "their order. Check that these are their names."
+            )
     else:
         names = ["" if alone else f"{title}_{n + 1}" for n in range(width)]
     columns = matrix_columns(array, names)
@@ -98,6 +128,14 @@ def _columns(name: str, arrays: dict[str, np.ndarray], alone: bool, table: Store
         (own, _as_dates(own, values) if n == 0 or is_date_name(own) else values)
         for n, (own, values) in enumerate(columns)
     ]
+
+
+def _is_vector(name: str, values: np.ndarray, arrays: dict[str, np.ndarray]) -> bool:
+    """Whether a vector of this name holds these values, which proves the name."""
+    vector = arrays.get(name)
+    if vector is None or object in (vector.dtype, values.dtype):
+        return False
+    return np.array_equal(vector, values[:, None], equal_nan=True)
 
 
 def _list_of_names(name: str, arrays: dict[str, np.ndarray]) -> str | None:

@@ -1,19 +1,16 @@
-"""R's .RData and .rds files: data frames, matrices, vectors, and ts, zoo and xts objects.
-
-Only the parser of the package rdata is used. It yields the stored tree, and evaluates nothing.
-"""
+"""R's .RData and .rds files: data frames, matrices, vectors, and ts, zoo and xts objects."""
 
 import math
 import re
-from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from svarbp_core.errors import InputError
 from svarbp_core.series.read.date_columns import PLAUSIBLE_YEARS
+from svarbp_core.series.read.formats.r_stream import Item, parse
 from svarbp_core.series.read.formats.stored import (
     Columns,
     Stored,
@@ -29,35 +26,22 @@ SIGNATURE = re.compile(
     rb"(?:RD[XAB][23]\r?\n)?"
     rb"(?:X\n\0\0\0[\2\3]|B\n[\2\3]\0\0\0|A\r?\n[23]\r?\n\d{6}\r?\n(?:131840|197888)\r?\n)"
 )
-_VECTORS = ("REAL", "INT", "LGL", "STR")
+_VECTORS = ("real", "integer", "logical", "text")
 _PERIODS = {1: "Y", 4: "Q", 12: "M"}
 _DEEPEST = 4  # lists within lists
 _DAY = 86_400
 
 
 def load(content: bytes) -> Workspace:
-    from rdata.parser import DEFAULT_ALTREP_MAP, parse_data
-
-    workspace, sequences = Workspace(), Workspace()
-    constructors = dict(DEFAULT_ALTREP_MAP)
-    for name in (b"compact_intseq", b"compact_realseq"):  # 1:n is stored by its length alone
-        constructors[name] = partial(_counted, constructors[name], sequences)
-    named = content.startswith(b"RD")
-    extension = ".rda" if named else ".rds"
-    data = parse_data(content, altrep_constructor_dict=constructors, extension=extension)
-    objects = _Objects(workspace)
-    for label, item in _pairs(data.object) if named else [("", data.object)]:
+    workspace = Workspace()
+    root, objects = parse(content, Workspace().count), _Objects(workspace)
+    for label, item in root.value if content.startswith(b"RD") else [("", root)]:
         if not label.startswith("."):  # R hides these, such as .Random.seed
-            objects.take(label, item, 0)
-    for table in objects.vectors.values():
+            objects.take(label, item)
+    for (in_model, *_), table in objects.vectors.items():
         names = [name for name, _ in table.columns if name != "date"]
-        workspace.add(listed(names, limit=3), table)
+        workspace.add(listed(names, limit=3), table, bool(in_model))
     return workspace
-
-
-def _counted(expand: Callable[[Any], Any], sequences: Workspace, state: Any) -> Any:
-    sequences.count(state.value[0])
-    return expand(state)
 
 
 @dataclass
@@ -67,25 +51,32 @@ class _Objects:
     workspace: Workspace
     vectors: dict[tuple[object, ...], Stored] = field(default_factory=dict)
 
-    def take(self, name: str, item: Any, depth: int) -> None:
-        kind, attributes = item.info.type.name, _attributes(item)
-        classes = _texts(attributes.get("class"))
-        if kind == "VEC" and "data.frame" in classes:
-            self.workspace.add(name, self._data_frame(item, attributes))
-        elif kind == "VEC" and depth < _DEEPEST:
-            names = _texts(attributes.get("names"))
-            for position, member in enumerate(item.value):
-                own = names[position] if names and names[position] else str(position + 1)
-                self.take(f"{name}${own}" if name else own, member, depth + 1)
-        elif kind in _VECTORS and len(item.value) > 1:
-            self._array(name, item, attributes)
-        elif kind == "S4":
-            self.workspace.unread.append(
-                f"{name or 'The object'} is of the class {listed(classes)}, which is not read. "
-                "In R, convert it with as.data.frame() and save that."
-            )
+    def take(self, name: str, item: Item, depth: int = 0, in_model: bool = False) -> None:
+        """An object that cannot be read is named, and does not keep the others from being read."""
+        kind, attributes = item.kind, item.attributes
+        classes, title = _texts(attributes.get("class")), name or "The object"
+        try:
+            if kind == "list" and "data.frame" in classes:
+                self.workspace.add(name, self._data_frame(item, attributes), in_model)
+            elif kind == "list" and depth < _DEEPEST:
+                names = _texts(attributes.get("names"))
+                in_model = in_model or _is_model(item)
+                for position, member in enumerate(item.value):
+                    own = names[position] if names and names[position] else str(position + 1)
+                    self.take(f"{name}${own}" if name else own, member, depth + 1, in_model)
+            elif kind in _VECTORS and len(item.value) > 1:
+                self._array(name, item, attributes, in_model)
+            elif kind in ("S4", "unknown") and not in_model:
+                self.workspace.unread.append(
+                    f"{title} is of the class {listed(classes or [item.value])}, which is not "
+                    "read. In R, convert it with as.data.frame() and save that."
+                )
+        except (ValueError, LookupError, TypeError, OverflowError) as error:
+            cause = error if isinstance(error, InputError) else "Save it in R as a data frame."
+            if not in_model:
+                self.workspace.unread.append(f"{title} was not read. {cause}")
 
-    def _array(self, name: str, item: Any, attributes: dict[str, Any]) -> None:
+    def _array(self, name: str, item: Item, attributes: dict[str, Item], in_model: bool) -> None:
         if "dim" in attributes and len(attributes["dim"].value) > 2:
             return
         table = Stored([])
@@ -99,22 +90,22 @@ class _Objects:
         elif matrix and "dimnames" in attributes:
             table.columns += self._row_names(attributes["dimnames"].value[0], table)
         if not matrix:
-            key = (name.rpartition("$")[0], length, *(dates or ()))
+            key = (in_model, name.rpartition("$")[0], length, *(dates or ()))
             self.vectors.setdefault(key, table).columns += columns
         else:
             table.columns += columns
-            self.workspace.add(name, table)
+            self.workspace.add(name, table, in_model)
 
-    def _data_frame(self, item: Any, attributes: dict[str, Any]) -> Stored:
+    def _data_frame(self, item: Item, attributes: dict[str, Item]) -> Stored:
         table, calendars = Stored([]), {}
         for name, column in zip(_texts(attributes.get("names")), item.value, strict=True):
-            if column.info.type.name not in _VECTORS:
+            if column.kind not in _VECTORS:
                 table.warnings.append(
                     f"The column {name} holds neither numbers nor text, and was not read."
                 )
                 continue
             table.columns += self._columns(name, column, table)
-            if "tsp" in (own := _attributes(column)):
+            if "tsp" in (own := column.attributes):
                 calendars[tuple(own["tsp"].value)] = own
         shared = calendars.popitem()[1] if len(calendars) == 1 else {}
         if dates := self._dates(shared, table.length, table):
@@ -123,33 +114,34 @@ class _Objects:
             table.columns[:0] = self._row_names(attributes["row.names"], table)
         return table
 
-    def _row_names(self, item: Any, table: Stored) -> Columns:
+    def _row_names(self, item: Item, table: Stored) -> Columns:
         """They may be the dates. Plain numbers of rows are of no use."""
-        if item.info.type.name not in _VECTORS or len(item.value) < 2:
+        if item.kind not in _VECTORS or len(item.value) < 2:
             return []
         names = self._values(item, table)
         numbers = pd.to_numeric(pd.Series(names), errors="coerce")
-        counts = item.info.type.name == "INT" or (numbers % 1 == 0).all()
+        counts = item.kind == "integer" or (numbers % 1 == 0).all()
         if counts and not (numbers.between(*PLAUSIBLE_YEARS).all() or (numbers > 100_000).all()):
             return []
         return [("", names)]
 
-    def _columns(self, name: str, item: Any, table: Stored) -> Columns:
-        values, attributes = self._values(item, table), _attributes(item)
-        if "dim" not in attributes or len(shape := attributes["dim"].value) != 2:
+    def _columns(self, name: str, item: Item, table: Stored) -> Columns:
+        values, attributes = self._values(item, table), item.attributes
+        if "dim" not in attributes or len(attributes["dim"].value) != 2:
             return [(name, values)]
+        shape = attributes["dim"].value.astype(int)
         matrix = np.asarray(values).reshape(tuple(shape), order="F")
         given = _texts(attributes["dimnames"].value[1]) if "dimnames" in attributes else []
         numbered = (f"{name}_{n + 1}" if name else "" for n in range(shape[1]))
         return matrix_columns(matrix, given or ([name] if shape[1] == 1 else numbered))
 
-    def _values(self, item: Any, table: Stored) -> Values:
+    def _values(self, item: Item, table: Stored) -> Values:
         self.workspace.count(len(item.value))
-        if item.info.type.name == "STR":
+        if item.kind == "text":
             return _texts(item)
-        attributes = _attributes(item)
+        attributes = item.attributes
         classes = {*_texts(attributes.get("class"))}
-        numbers = np.ma.filled(item.value.astype(float), np.nan)
+        numbers = item.value
         if "integer64" in classes:  # the bits of whole numbers, stored as if they were doubles
             whole = item.value.view(np.int64)
             return np.where(whole == np.iinfo(np.int64).min, np.nan, whole)
@@ -164,12 +156,12 @@ class _Objects:
             return _times(numbers, "".join(_texts(attributes.get("tzone"))[:1]), table)
         return numbers
 
-    def _dates(self, attributes: dict[str, Any], count: int, table: Stored) -> list[Any] | None:
+    def _dates(self, attributes: dict[str, Item], count: int, table: Stored) -> list[Any] | None:
         """The dates of a ts, zoo or xts object."""
         if "index" in attributes:
             index = attributes["index"]
             if "xts" in _texts(attributes.get("class")):  # always seconds; the zone has moved about
-                zone = _attributes(index).get("tzone") or attributes.get(".indexTZ")
+                zone = index.attributes.get("tzone") or attributes.get(".indexTZ")
                 return _times(index.value, "".join(_texts(zone)[:1]), table)
             values = list(self._values(index, table))
             return None if isinstance(values[0], float) and values[0] < 1000 else values
@@ -213,25 +205,12 @@ def _times(seconds: np.ndarray, zone: str, table: Stored) -> list[Any]:
     return day_texts(seconds / _DAY + 0.5)
 
 
-def _pairs(item: Any) -> Iterator[tuple[str, Any]]:
-    """The names and members of a linked list."""
-    while item is not None and item.info.type.name == "LIST":
-        tag = item.tag and (item.tag.referenced_object or item.tag)
-        yield _text(tag.value) if tag else "", item.value[0]
-        item = item.value[1]
+def _is_model(item: Item) -> bool:
+    """Whether a list is the result of a fit: it has a class, and a call, formula or residuals."""
+    names = {*_texts(item.attributes.get("names"))}
+    fitted = any(member.kind == "call" for member in item.value) or "residuals" in names
+    return fitted and "class" in item.attributes
 
 
-def _attributes(item: Any) -> dict[str, Any]:
-    return dict(_pairs(item.attributes))
-
-
-def _texts(item: Any) -> list[str]:
-    return list(map(_text, item.value)) if item and item.info.type.name == "STR" else []
-
-
-def _text(item: Any) -> str:
-    """Text that is not UTF-8 comes from R on Windows, or is marked as Latin-1."""
-    try:
-        return (item.value or b"").decode()
-    except UnicodeError:
-        return item.value.decode("cp1252", "replace")
+def _texts(item: Item | None) -> list[str]:
+    return item.value if item and item.kind == "text" else []

@@ -7,10 +7,12 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from svarbp_core.series.read.account import Account
+from svarbp_core.errors import InputError
+from svarbp_core.series.read.account import Account, excerpt
 from svarbp_core.series.read.frames import cell_text
 from svarbp_core.series.read.grid import Grid
 from svarbp_core.series.read.limits import check_bytes, check_size
+from svarbp_core.text import listed
 
 Values: TypeAlias = Sequence[object] | np.ndarray
 Columns: TypeAlias = list[tuple[str, Values]]
@@ -18,10 +20,14 @@ Columns: TypeAlias = list[tuple[str, Values]]
 
 @dataclass
 class Stored:
-    """Equally long columns, with the dates among them if there are any."""
+    """Equally long columns, with the dates among them if there are any.
+
+    `copies` has, by position, the columns that only repeat another, with that one's name.
+    """
 
     columns: Columns
     warnings: list[str] = field(default_factory=list)
+    copies: dict[int, str] = field(default_factory=dict)
 
     @property
     def length(self) -> int:
@@ -32,23 +38,37 @@ class Stored:
         check_size(self.length, len(self.columns), notes=0)
         account.warnings += self.warnings
         names = [name for name, _ in self.columns]
+        if not self.length:
+            titles = listed(list(map(excerpt, names)))
+            what = f"the column{'s' * (len(names) > 1)} {titles}" if titles else "no columns"
+            raise InputError(
+                f"The table is empty: it has {what} and no rows. If it comes from a query or a "
+                "download, check that the series and dates that you chose have values."
+            )
         cells = ([cell_text(value) or "NA" for value in values] for _, values in self.columns)
         rows = [names] * any(names) + [list(row) for row in zip(*cells, strict=True)]
-        return Grid(dict(enumerate(rows, start=1)), header=(1,) if any(names) else ())
+        header = (1,) if any(names) else ()
+        return Grid(dict(enumerate(rows, start=1)), header=header, copies=self.copies)
 
 
 @dataclass
 class Workspace:
-    """The tables of a file by name, and a sentence on each part of it that cannot be read."""
+    """The tables of a file by name, and a sentence on each part of it that cannot be read.
+
+    `aside` names the tables that are by-products, such as the residuals of a fitted model.
+    """
 
     tables: dict[str, Stored | Grid] = field(default_factory=dict)
     unread: list[str] = field(default_factory=list)
+    aside: set[str] = field(default_factory=set)
     _values: int = 0
 
-    def add(self, name: str, table: Stored | Grid) -> None:
+    def add(self, name: str, table: Stored | Grid, aside: bool = False) -> None:
         taken = (f"{name} ({n})" for n in range(2, len(self.tables) + 3))
         free = next(n for n in taken if n not in self.tables) if name in self.tables else name
         self.tables[free] = table
+        if aside:
+            self.aside.add(free)
 
     def count(self, values: int) -> None:
         """Call before unpacking values. Each counts as 8 bytes, however the file packs it."""
