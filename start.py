@@ -63,9 +63,13 @@ def cause_of_failure(report: str) -> str:
     return "The lines above give the reason."
 
 
-def main(arguments: list[str]) -> int:
+def main(arguments: "list[str]") -> int:  # quoted, or Python 3.8 would stop before the message
     if sys.version_info < (3, 11):  # noqa: UP036  (this file runs before anything is installed)
-        sys.exit("SVAR-BP needs Python 3.11 or newer.")
+        sys.exit(
+            "SVAR-BP needs Python 3.11 or newer, and this is Python "
+            f"{sys.version_info[0]}.{sys.version_info[1]}. Install a newer one from python.org, "
+            "and start again with it, for example: python3.13 start.py"
+        )
     testing = arguments[:1] == ["test"]
     install(testing)
     if testing:
