@@ -105,6 +105,25 @@ def on_fitted(name, scheme, settings, seed):
     return judged(data, truths, scheme, **given, **settings)
 
 
+def halved(name, seed):
+    """Halfway, the first Cholesky shock halves, while the last follows a GARCH(0.10, 0.88)."""
+    design, random = fitted(name), np.random.default_rng(seed)
+    (length, n), variance = design.residuals.shape, 1.0
+    shocks, middle = draw_shocks(random, BURN_IN + length, n, "t"), length // 2
+    for row in shocks:
+        row[-1] *= np.sqrt(variance)
+        variance = 0.02 + 0.10 * row[-1] ** 2 + 0.88 * variance
+    shocks[BURN_IN + middle :, 0] /= 2
+    data = design.sample(shocks[BURN_IN:] @ np.linalg.cholesky(np.cov(design.residuals.T)).T)
+    date = str(data.index[design.lags + middle - 1])
+    pair = fit_regimes(data, [date], design.lags, "cholesky", HORIZON, seed=seed).comparisons[0]
+    p_values = pair.p_values[0, 0], pair.shock_p_values[0], pair.tests[0].p_value
+    rejected = dict(zip(("own", "shock", "all"), np.less_equal(p_values, 0.05), strict=True))
+    return {"band": pair.upper[0, 0, 0] < 0, **rejected}
+
+
+HALVED = {"band": "Band of the difference", "own": "Its own response"}
+HALVED |= {"shock": "All responses to it", "all": "All responses"}
 MEASURES = {"early": "Covered, h ≤ 2", "late": "h 3–12", "responses": "Equal responses"}
 MEASURES |= {"impact": "impact", "slopes": "slopes", "weak": "Warned", "refused": "Refused"}
 
@@ -131,6 +150,11 @@ def tables():
     return {
         "fitted": (["Fitted to", "Scheme"], MEASURES, rows(on_fitted, named, real)),
         "synthetic": (["Design", "Scheme"], MEASURES, rows(synthetic, str, made)),
+        "halved": (
+            ["Fitted to"],
+            HALVED,
+            [([named(name)], partial(halved, name)) for name in ("us_macro", "us_monthly")],
+        ),
     }
 
 

@@ -68,6 +68,20 @@ def size_dependence(regimes: Sequence[Floats]) -> tuple[float, float]:
     return float(1 + 2 * products / np.trace(square)), float(ndtr(-ratio))
 
 
+def product_ratios(regimes: Sequence[Floats], n: int) -> Floats:
+    """The long-run over the short-run variance of each of n errors' squares and products, which are
+    the columns, whitened and in the order of the lower triangle.
+
+    A single column is too noisy to measure it on. So each error gets the autocorrelation of all
+    columns that it is part of, and a product takes the larger of its two errors' ratios.
+    """
+    centred, (rows, columns) = np.vstack([x - x.mean(axis=0) for x in regimes]), np.tril_indices(n)
+    products = sum((centred[lag:] * centred[:-lag]).sum(axis=0) for lag in range(1, LAGS + 1))
+    sums = products / (centred**2).sum(axis=0) + LAGS * len(regimes) / len(centred)
+    own = np.maximum(1 + np.bincount(rows, sums) + np.bincount(columns, sums), 1)
+    return np.maximum(own[rows], own[columns])
+
+
 def long_run_ratio(regimes: Sequence[Floats]) -> float:
     """The long-run over the short-run variance of one series within its regimes; at least 1."""
     series = np.concatenate([(part - part.mean()) / (part.std() + 1e-150) for part in regimes])

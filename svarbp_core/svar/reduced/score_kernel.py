@@ -3,7 +3,7 @@
 import numpy as np
 from numba import njit
 
-from svarbp_core.arrays import Floats, Integers
+from svarbp_core.arrays import Floats
 
 _TAILS = 5.0  # degrees of freedom of the Student weights
 _kernel = njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
@@ -37,32 +37,6 @@ def _student_weights(errors: Floats) -> Floats:
     for t in range(length):
         weights[t] = (_TAILS + n) / weights[t]
     return weights
-
-
-@_kernel
-def covariance_dependence(white: Floats, edges: Integers, n: int, lags: int) -> float:
-    """The long-run over the short-run variance of the covariance scores within these regimes.
-
-    All their autocorrelation is put down to the n variances, where clustering has it. Measured
-    over the whole sample it would grow with the break, and take the test's power.
-    """
-    count, length = white.shape
-    square, products, row = 0.0, 0.0, np.empty(length)
-    for i in range(count):
-        for regime in range(len(edges) - 1):
-            first, last = edges[regime], edges[regime + 1]
-            source, out = white[i, first:last], row[first:last]
-            mean = source.sum() / (last - first)
-            for t in range(last - first):
-                out[t] = source[t] - mean
-        for t in range(length):
-            square += row[t] * row[t]
-        for lag in range(1, lags + 1):
-            later = row[lag:]
-            for t in range(len(later)):
-                products += later[t] * row[t]
-    centring = lags * (len(edges) - 1) / length
-    return max(1 + 2 * (products / square + centring) * count / n, 1.0)
 
 
 @_kernel

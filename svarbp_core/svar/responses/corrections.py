@@ -48,23 +48,32 @@ def unbiased_draws(draws: Floats, bias: Floats, lags: int) -> Floats:
 
 
 def with_clustering(sampling_error: SamplingError, fits: RegimeFits) -> SamplingError:
-    """Stretch the errors in the shocks' sizes by what clustering adds and the refits missed."""
-    k, shocks = fits.design.k, fits.shocks()
-    ratio = 1 + _SQUARES_OVER_SIZES * (size_dependence(shocks)[0] - 1)
-    missed = np.array([_missed(regime, ratio, sampling_error.drawn) for regime in shocks])
-    impact = (sampling_error.estimate if sampling_error.centre is None else sampling_error.centre)[
-        ..., k:
-    ]
-    unmix = np.linalg.inv(impact)
-    sizes = sampling_error.linear(lambda p: np.diagonal(unmix @ p[..., k:], axis1=-2, axis2=-1))
-    stretch = np.sqrt(1 + missed / sizes.standard_error**2)
-    shifts = sizes.errors - sizes.errors.mean(axis=0)
-    errors = sampling_error.errors.copy()
-    errors[..., k:] += impact * ((stretch - 1) * shifts)[..., None, :]
+    """Stretch the error in each shock's log size by what that shock's own clustering adds.
+
+    A column of the impact matrix is only ever multiplied by a positive number, so responses to a
+    unit impact stay as they are.
+    """
+    k, shocks, errors = fits.design.k, fits.shocks(), sampling_error.errors.copy()
+    own = [size_dependence([regime[:, [j]] for regime in shocks])[0] for j in range(fits.design.n)]
+    ratios = 1 + _SQUARES_OVER_SIZES * (np.array(own) - 1)
+    added = np.array([_missed(regime, ratios, sampling_error.drawn) for regime in shocks])
+    centre = sampling_error.estimate if sampling_error.centre is None else sampling_error.centre
+    impact = centre[..., k:]
+    mixing = np.linalg.inv(impact) @ errors[..., k:]
+    if sampling_error.drawn:
+        sizes = np.log(np.linalg.norm(np.eye(fits.design.n) + mixing, axis=-2))
+    else:
+        sizes = np.diagonal(mixing, axis1=-2, axis2=-1)
+    stretch = np.sqrt(1 + added / replace(sampling_error, errors=sizes).standard_error ** 2)
+    shifts = ((stretch - 1) * (sizes - sizes.mean(axis=0)))[..., None, :]
+    if sampling_error.drawn:
+        errors[..., k:] += (impact + errors[..., k:]) * np.expm1(shifts)
+    else:
+        errors[..., k:] += impact * shifts
     return replace(sampling_error, errors=errors)
 
 
-def _missed(shocks: Floats, ratio: float, drawn: bool) -> Floats:
+def _missed(shocks: Floats, ratios: Floats, drawn: bool) -> Floats:
     """Of the variance of each shock's log size, if its squares have this long-run variance ratio.
 
     The jackknife has seen the dependence within its groups. Draws get no such credit: a GARCH that
@@ -73,5 +82,6 @@ def _missed(shocks: Floats, ratio: float, drawn: bool) -> Floats:
     shares = (shocks**2 / (shocks**2).mean(axis=0) - 1) / (2 * len(shocks))
     groups = np.array([part.sum(axis=0) for part in np.array_split(shares, JACKKNIFE_GROUPS)])
     independent = (shares**2).sum(axis=0)
-    seen = independent if drawn else np.maximum((groups**2).sum(axis=0), independent)
-    return np.maximum(ratio * independent - seen, 0)
+    if drawn:  # in logs: a lognormal variable of relative variance v has the variance log(1 + v)
+        return (np.log1p(4 * ratios.clip(1) * independent) - np.log1p(4 * independent)) / 4
+    return np.maximum(ratios * independent - np.maximum((groups**2).sum(axis=0), independent), 0)

@@ -9,9 +9,9 @@ from scipy.special import betainc
 
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.hypotheses import Outcome
-from svarbp_core.svar.reduced.clustering import LAGS
+from svarbp_core.svar.reduced.clustering import product_ratios
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.svar.reduced.score_kernel import covariance_dependence, student_scores
+from svarbp_core.svar.reduced.score_kernel import student_scores
 
 EQUAL_SLOPES = "The lag coefficients are equal"
 
@@ -43,9 +43,11 @@ def covariance_p_value(design: Design, first: slice, second: slice, clustering: 
         return np.nan
     if 2 * len(scores) >= length:
         return np.nan
-    white = np.linalg.qr(scores.T - scores.mean(axis=1))[0].T.copy()
-    share = (white[:, :cut].sum(axis=1) ** 2).sum() * length / (cut * (length - cut))
-    share /= covariance_dependence(white, np.array([0, cut, length]), design.n, LAGS * clustering)
+    centred = scores.T - scores.mean(axis=1)
+    left, _, right = np.linalg.svd(centred / centred.std(axis=0), full_matrices=False)
+    white = left @ right  # of all whitenings, the one that keeps each score most like itself
+    shares = white[:cut].sum(axis=0) ** 2 * length / (cut * (length - cut))
+    share = (shares / (product_ratios(np.split(white, [cut]), design.n) if clustering else 1)).sum()
     return float(betainc((length - 1 - len(scores)) / 2, len(scores) / 2, max(1 - share, 0)))
 
 

@@ -1,11 +1,13 @@
 import numpy as np
+import pandas as pd
 import pytest
 from statsmodels.api import OLS
 from statsmodels.stats.multivariate import test_mvmean_2indep as hotelling
 
 from benchmarks.bands import synthetic
-from benchmarks.designs import design_d
-from svarbp_core import fit_regimes
+from benchmarks.designs import design_d, draw_shocks
+from benchmarks.fitted_designs import SAMPLES
+from svarbp_core import fit_regimes, read_series
 from svarbp_core.svar.identification.clustered_errors import ClusteredDraws
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.clustering import size_dependence
@@ -57,6 +59,49 @@ def test_clustering_widens_the_sizes_of_shocks_and_nothing_else():
     assert (np.diag(allowed.impact_se) > 1.1 * np.diag(plain.impact_se)).all()
     assert (np.triu(allowed.impact_se, 1) == 0).all()
     np.testing.assert_allclose(allowed.irf_upper, plain.irf_upper, atol=1e-7)
+
+
+def test_clustering_in_one_shock_leaves_the_others_alone():
+    random = np.random.default_rng(0)
+    shocks = random.standard_normal((2000, 2))
+    shocks[:, 1] = draw_shocks(random, 2000, 1, "garch")[:, 0]
+    plain, allowed = (
+        np.diag(fit_regimes(shocks, [], 0, "cholesky", clustering=on).regimes[0].impact_se)
+        for on in (False, True)
+    )
+    assert allowed[1] > 1.3 * plain[1]
+    assert allowed[0] == pytest.approx(1 / np.sqrt(2 * 2000), rel=0.3)  # as for normal errors
+
+
+def test_a_unit_impact_has_no_band_even_with_the_pandemic_in_the_regime():
+    data = read_series(SAMPLES / "us_monthly_2026.csv").loc["2000-01":"2025-09"]
+    data["cpi"] = 1200 * np.log(data["cpi"]).diff()
+    regime = fit_regimes(data[1:], [], 2, "cholesky", 2, draws=99, shock_size="unit").regimes[0]
+    for end in (regime.irf_lower, regime.irf_upper):
+        assert np.diag(end[0]) == pytest.approx(1)
+
+
+def test_the_great_moderation_is_significant_while_inflation_and_the_rate_cluster():
+    data = read_series(SAMPLES / "us_macro.csv").loc[:"2001Q4"]
+    fit, plain = (
+        fit_regimes(data, ["1983Q4"], 4, "cholesky", clustering=on) for on in (True, False)
+    )
+    assert fit.regimes[0].impact_se[0, 0] < 1.1 * plain.regimes[0].impact_se[0, 0]
+    assert fit.comparisons[0].shock_p_values[0] < 0.01
+    assert fit.comparisons[0].tests[0].p_value < 0.05
+
+
+def test_a_halved_shock_is_seen_while_another_clusters_strongly():
+    def p_value(seed):
+        shocks, variance = np.random.default_rng(seed).standard_normal((200, 3)), 1
+        for row in shocks:
+            row[2] *= np.sqrt(variance)
+            variance = 0.05 + 0.3 * row[2] ** 2 + 0.65 * variance
+        shocks[100:, 0] /= 2
+        design = build_design(pd.DataFrame(shocks, columns=list("abc")), 0)
+        return covariance_p_value(design, slice(0, 100), slice(100, 200), True)
+
+    assert np.mean([p_value(seed) <= 0.05 for seed in range(60)]) >= 0.9
 
 
 def test_the_covariance_test_is_hotellings():
