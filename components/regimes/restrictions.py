@@ -8,8 +8,9 @@ from dash import html
 from svarbp_core.errors import InputError
 from svarbp_core.export.table import Cell, PValue, Table
 from svarbp_core.svar.diagnostics.checks import identification_of
+from svarbp_core.svar.identification.ab_structure import ABStructure, ab_grids
 from svarbp_core.svar.identification.pattern import PRESETS, Grid, grids_for
-from svarbp_core.svar.identification.schemes.ab import ABOptions, ABStructure, ab_grids
+from svarbp_core.svar.identification.schemes.ab import ABOptions
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.tasks.breaks import SEARCH

@@ -7,7 +7,7 @@ import numpy as np
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 
-_MOST_STEPS = 300
+MOST_STEPS = 300
 
 
 def maximise(
@@ -15,6 +15,7 @@ def maximise(
     derivatives: Callable[[Floats], tuple[Floats, Floats]],
     start: Floats,
     bounds: tuple[Floats, Floats] | None = None,
+    steps: int = MOST_STEPS,
 ) -> tuple[Floats, float]:
     """`value` is a mean log-likelihood; `derivatives` gives its gradient and minus its Hessian.
 
@@ -22,7 +23,7 @@ def maximise(
     """
     low, high = bounds or (np.full(len(start), -np.inf), np.full(len(start), np.inf))
     point, height = start, value(start)
-    for _ in range(_MOST_STEPS if np.isfinite(height) else 0):
+    for _ in range(steps if np.isfinite(height) else 0):
         gradient, curvature = derivatives(point)
         free = ~(((point <= low) & (gradient < 0)) | ((point >= high) & (gradient > 0)))
         block = curvature[free][:, free]

@@ -1,17 +1,23 @@
 """How a scheme declares its own settings, and the controls that set them in the dashboard."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 from pydantic import BaseModel, Field
 
 from svarbp_core.errors import InputError
-from svarbp_core.settings import Settings
+from svarbp_core.settings import Settings, as_tuple
 from svarbp_core.text import listed
 
 Role = Literal["outside", "any"]
+# A free cell in R and EViews, MATLAB, Stata, pandas, Python and JSON, in lower case.
+_FREE = frozenset({"na", "nan", ".", "<na>", "none", "null"})
+_NAMES_E = re.compile(r"(?<![a-z_])e(?![-+]?\d|\w)")
+_NOT_A_NUMBER = re.compile(r"[^-+−\d.e]")
 
 
 class SchemeOptions(Settings):
@@ -51,12 +57,37 @@ def series_settings(options: type[BaseModel], *roles: Role) -> list[str]:
 
 
 def grid_cells(value: Any) -> list[list[str]]:
-    """Rows of cells from text or from nested lists, in which None and NaN stand for `*`."""
+    """Rows of cells from text, nested lists, an array or a DataFrame, with `*` for a free one."""
     rows = value.split(";") if isinstance(value, str) else value
-    if not np.iterable(rows) or not all(np.iterable(row) for row in rows):
+    if isinstance(rows, pd.DataFrame):
+        rows = rows.to_numpy(object)
+    if isinstance(rows, np.ndarray):
+        rows = rows.tolist()  # a masked entry becomes None
+    if not np.iterable(rows) or not all(map(np.iterable, rows := as_tuple(rows))):
         raise ValueError("Give each matrix as rows of cells")
     cells = [row.replace(",", " ").split() if isinstance(row, str) else row for row in rows]
-    return [["*" if c is None or c != c else str(c).strip() for c in row] for row in cells]
+    texts = [["*" if c is np.ma.masked else str(c).strip() for c in as_tuple(row)] for row in cells]
+    return [["*" if text.lower() in _FREE else text for text in row] for row in texts]
+
+
+def restriction_cells(value: Any, diagonal: str = "0") -> list[list[str]]:
+    """The same, where True is free and False is zero, or `diagonal` on the diagonal.
+
+    statsmodels marks a free cell with E or e, which is also a name that a tie may use. It is one
+    if an expression such as -e has it, and so is an e among cells that are written with * or names.
+    """
+    cells = grid_cells(value)
+    others = [cell.lower() for row in cells for cell in row if cell not in ("e", "E")]
+    marks = {"True": "*", "TRUE": "*", "true": "*"}
+    if not any(_NAMES_E.search(cell) for cell in others):
+        marks |= {"E": "*"} if any(map(_NOT_A_NUMBER.search, others)) else {"E": "*", "e": "*"}
+    return [
+        [
+            (diagonal if i == j else "0") if cell.lower() == "false" else marks.get(cell, cell)
+            for j, cell in enumerate(row)
+        ]
+        for i, row in enumerate(cells)
+    ]
 
 
 def positions(names: Sequence[str], known: Sequence[str], setting: str) -> list[int]:

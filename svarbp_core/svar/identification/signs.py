@@ -13,7 +13,19 @@ from svarbp_core.svar.identification.matching import Relabelling
 from svarbp_core.svar.identification.options import Control, SchemeOptions, grid_cells
 from svarbp_core.svar.identification.scheme import Scheme
 
-SIGNS = {"+": 1, "1": 1, "-": -1, "−": -1, "-1": -1, "*": 0, "0": 0, "": 0}
+SIGNS = {
+    "+": 1,
+    "1": 1,
+    "1.0": 1,
+    "-": -1,
+    "−": -1,
+    "-1": -1,
+    "-1.0": -1,
+    "*": 0,
+    "0": 0,
+    "0.0": 0,
+    "": 0,
+}
 
 
 class SignOptions(SchemeOptions):

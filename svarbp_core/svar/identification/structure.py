@@ -8,7 +8,7 @@ import numpy as np
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 from svarbp_core.inference.hypotheses import Outcome
-from svarbp_core.svar.identification.newton import maximise
+from svarbp_core.svar.identification.newton import MOST_STEPS, maximise
 from svarbp_core.svar.identification.pattern import Pattern
 from svarbp_core.text import listed
 
@@ -95,9 +95,18 @@ class Likelihood:
     moments: Floats
     lengths: Floats
 
-    def maximum(self, start: Floats) -> tuple[Floats, float]:
-        """The parameters and the log-likelihood."""
-        point, height = maximise(self._value, self._derivatives, start)
+    def maximum(
+        self, start: Floats, reach: Floats | None = None, steps: int = MOST_STEPS
+    ) -> tuple[Floats, float]:
+        """The parameters and the log-likelihood. An ascent that takes a parameter beyond its
+        `reach` is on its way to infinity, and fails."""
+
+        def derivatives(point: Floats) -> tuple[Floats, Floats]:
+            if reach is not None and (np.abs(point) > reach).any():
+                raise FitError("the likelihood has no maximum in this direction")
+            return self._derivatives(point)
+
+        point, height = maximise(self._value, derivatives, start, steps=steps)
         constant = self.moments.shape[-1] * np.log(2 * np.pi) / 2
         return point, float(self.lengths.sum() * (height - constant))
 

@@ -6,7 +6,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks.designs import design_d
-from svarbp_core import InputError, fit_regimes
+from svarbp_core import InputError, Specification, fit_regimes
+from svarbp_core.svar.identification.ab_structure import ABStructure, ab_grids
+from svarbp_core.svar.identification.estimate import ReducedForm
+from svarbp_core.svar.identification.schemes.ab import AB, ABOptions
 
 MODELS = [
     "A_model_manual_example",
@@ -78,3 +81,63 @@ def test_a_cycle_with_two_solutions_is_flagged():
 def test_models_that_cannot_be_fitted_are_explained(settings, words):
     with pytest.raises(InputError, match=words):
         fit_regimes(design_d(0, length=100), "none", scheme="ab", **settings)
+
+
+LOWER = np.tri(3, k=-1, dtype=bool)
+UNIT_LOWER = np.where(LOWER, np.nan, np.eye(3))
+FREE_CELLS = {
+    **{mark: f"1 0 0; {mark} 1 0; {mark} {mark} 1" for mark in ("NA", "NaN", "nan", "E", "e", ".")},
+    "statsmodels": np.where(LOWER, "E", np.eye(3, dtype=int).astype(str)),
+    "array": UNIT_LOWER,
+    "masked": np.ma.masked_array(np.eye(3), LOWER),
+    "mask": LOWER,
+    "listed mask": LOWER.tolist(),
+    "DataFrame": pd.DataFrame(UNIT_LOWER),
+    "nullable": pd.DataFrame(UNIT_LOWER).astype("Float64"),
+    "DataFrame mask": pd.DataFrame(LOWER),
+}
+
+
+@pytest.mark.parametrize("form", FREE_CELLS)
+def test_other_programs_marks_are_free_cells_of_their_own(form):
+    settings = Specification.checked(a=FREE_CELLS[form])
+    assert settings == Specification.checked(**settings.model_dump(mode="json"))
+    structure = ABStructure(*ab_grids(settings.a, None, 3))
+    assert structure.names == ("a21", "a31", "a32", "b11", "b22", "b33")
+    assert_allclose(structure.pattern.fixed[0], np.eye(3))
+
+
+def test_a_pattern_takes_the_same_marks_and_e_can_still_name_a_tie():
+    lower = np.tri(2, dtype=bool)
+    for form in "NA 0; NA NA | E 0; E E", [lower, pd.DataFrame(lower)]:
+        assert Specification.checked(pattern=form).pattern == ((("*", "0"), ("*", "*")),) * 2
+    for tied in "e 0; -e 1", "E 0; 2E 1", "e 0; * e":
+        assert Specification.checked(b=tied).b[0][0].lower() == "e"
+
+
+@pytest.mark.parametrize(
+    ("a", "b", "true_a", "true_b"),
+    [
+        (
+            "1 0 0; 0 1 *; * * 1",
+            "* 0 0; 0 .8 0; 0 0 1",
+            [[1, 0, 0], [0, 1, 1.9], [-0.2, 1.1, 1]],
+            [1, 0.8, 1],
+        ),
+        (
+            "1 -1.9 0 -.8; 0 1 * *; * 0 1 0; 0 * 0 1",
+            None,
+            [[1, -1.9, 0, -0.8], [0, 1, 1.6, 0.4], [1.9, 0, 1, 0], [0, -2.2, 0, 1]],
+            [1, 1, 1, 1],
+        ),
+        ("1 0 0; * 1 *; 0 * 1", None, [[1, 0, 0], [0.5, 1, 2], [0, 1.5, 1]], [1, 2, 0.5]),
+    ],
+)
+def test_an_a_with_a_negative_determinant_is_found(a, b, true_a, true_b):
+    assert np.linalg.det(true_a) < 0
+    n, impact = len(true_a), np.linalg.solve(true_a, np.diag(true_b))
+    scheme = AB(ABOptions(a=a, b=b), list("wxyz")[:n])
+    estimate = scheme.given_slopes(
+        ReducedForm(np.zeros((n, 1)), np.zeros((200, n)), impact @ impact.T)
+    )
+    assert_allclose(estimate.impact @ estimate.impact.T, impact @ impact.T, atol=1e-6)

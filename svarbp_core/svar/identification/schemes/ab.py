@@ -8,23 +8,22 @@ import numpy as np
 from pydantic import Field, field_validator
 from scipy.linalg import qr
 
-from svarbp_core.arrays import Booleans, Floats
+from svarbp_core.arrays import Booleans
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.export.table import Cell, Estimated, PValue, Table
 from svarbp_core.inference.literature import Work
+from svarbp_core.svar.identification.ab_structure import ABStructure, ab_grids, best_fit, maxima
 from svarbp_core.svar.identification.estimate import Estimate, FittedRegime, ReducedForm, Request
-from svarbp_core.svar.identification.options import Control, SchemeOptions, grid_cells
-from svarbp_core.svar.identification.pattern import Grid, parse_pattern, require_few_cells
+from svarbp_core.svar.identification.options import Control, SchemeOptions, restriction_cells
 from svarbp_core.svar.identification.scheme import Scheme
-from svarbp_core.svar.identification.structure import Likelihood, Structure, regular_points
-from svarbp_core.text import counted, listed, p_phrase
+from svarbp_core.svar.identification.structure import Likelihood
+from svarbp_core.text import listed, p_phrase
 
 AMISANO_GIANNINI = Work(
     "Amisano and Giannini (1997)",
     "Amisano, G. and Giannini, C. (1997). Topics in Structural VAR Econometrics, 2nd edition. "
     "Springer.",
 )
-_STARTS, _AGREEING = 30, 3
 
 
 class ABOptions(SchemeOptions):
@@ -38,102 +37,7 @@ class ABOptions(SchemeOptions):
     @field_validator("a", "b", mode="before")
     @classmethod
     def _ab_grid(cls, value: Any) -> Any:
-        return None if value is None else grid_cells(value)
-
-
-def ab_grids(a: Grid | None, b: Grid | None, n: int) -> tuple[Grid, Grid]:
-    """With what is left out filled in. With neither, the model is recursive."""
-    require_few_cells(n, 2)
-    for name, grid in (("a", a), ("b", b)):
-        if grid is not None and {len(grid), *map(len, grid)} != {n}:
-            raise InputError(f"With {n} series, {name} (--{name}) needs {n} rows of {n} cells.")
-    if a is None:
-        below = "*" if b is None else "0"
-        a = [[below if j < i else str(int(i == j)) for j in range(n)] for i in range(n)]
-    if b is None:  # an equation is scaled either by a number in A or by its shock's coefficient
-        scaled = [any(_is_nonzero_number(cell) for cell in row) for row in a]
-        b = [["0" if i != j else "*" if scaled[i] else "1" for j in range(n)] for i in range(n)]
-    return a, b
-
-
-def _is_nonzero_number(cell: str) -> bool:
-    try:
-        return float(cell.replace("−", "-")) != 0
-    except ValueError:
-        return False
-
-
-class ABStructure(Structure):
-    """The impact matrix A⁻¹B. Free cells are named a12, b33 and so on, and others may use them."""
-
-    def __init__(self, a: Grid, b: Grid) -> None:
-        n = self.n = len(a)
-        named = [
-            [
-                [
-                    f"{letter}{i + 1}{'_' * (n > 9)}{j + 1}" if c == "*" else c
-                    for j, c in enumerate(row)
-                ]
-                for i, row in enumerate(grid)
-            ]
-            for letter, grid in (("a", a), ("b", b))
-        ]
-        try:
-            self.pattern = parse_pattern(named, n, 2)
-        except InputError as error:  # which speaks of the matrices C and Q
-            text = str(error).replace("ell c", "ell a").replace("ell q1_", "ell b")
-            raise InputError(text.replace("-c12", "-a12")) from None
-        self.names = self.pattern.names
-
-    def matrices(self, point: Floats) -> Floats:
-        return self.pattern.fixed + np.tensordot(point, self.pattern.basis, 1)
-
-    def impacts(self, point: Floats) -> Floats:
-        a, b = self.matrices(point)
-        return (np.linalg.solve(a, b) if np.linalg.det(a) else 0 * b)[None]
-
-    def slopes(self, point: Floats) -> Floats:
-        (a, b), basis = self.matrices(point), self.pattern.basis
-        inverse = np.linalg.inv(a)
-        return inverse @ (basis[:, 1:] - basis[:, :1] @ inverse @ b)
-
-    def nearest(self, impact: Floats) -> Floats:
-        """The parameters that bring A times this impact matrix closest to B."""
-        basis, (a, b) = self.pattern.basis, self.pattern.fixed
-        scale = np.linalg.norm(a @ impact, axis=1) + np.linalg.norm(b, axis=1)
-        scale = np.where(scale > 0, scale, 1)[:, None]
-        columns = ((basis[:, 0] @ impact - basis[:, 1]) / scale).reshape(len(basis), -1).T
-        sizes = np.linalg.norm(columns, axis=0).clip(1e-300)
-        return np.linalg.lstsq(columns / sizes, ((b - a @ impact) / scale).ravel())[0] / sizes
-
-    def upright(self, point: Floats) -> Floats:
-        """As far as the restrictions allow, each shock raises the series of its own equation."""
-        a, b = self.matrices(point)
-        for j in np.flatnonzero(np.diag(a) * np.diag(b) < 0):
-            wanted = self.impacts(point)[0] * np.where(np.arange(self.n) == j, -1, 1)
-            other = self.nearest(wanted)
-            gap = np.abs(self.impacts(other)[0] - wanted).max(axis=1)
-            if (gap <= 1e-7 * np.abs(wanted).max(axis=1)).all():
-                point = other
-        return point
-
-    @cached_property
-    def generic(self) -> list[Floats]:
-        """Random parameters at which the matrices are regular."""
-        return regular_points(self.matrices, len(self.names))
-
-    def verdict(self) -> tuple[bool, str]:
-        """Whether the order and rank conditions hold, and that in a sentence."""
-        if not self.generic:
-            return False, "A or B is singular whatever its free cells are. Free the diagonal."
-        spare = self.n * (self.n + 1) // 2 - len(self.names)
-        if loose := self.loose_in_general(self.generic):
-            cause = "the rank condition fails"
-            if spare < 0:
-                cause = f"at least {counted(-spare, 'more restriction')} needed"
-            return False, f"Not identified ({cause}): nothing pins down {listed(loose, limit=12)}."
-        tested = f"with {counted(spare, 'restriction')} to test" if spare else "exactly"
-        return True, f"Locally identified, {tested}: {counted(len(self.names), 'free parameter')}."
+        return None if value is None else restriction_cells(value, diagonal="1")
 
 
 class AB(Scheme):
@@ -171,37 +75,21 @@ class AB(Scheme):
         chosen = np.isin(np.arange(n * n), qr(slopes, pivoting=True)[2][: len(slopes)])
         return np.hstack([np.ones((n, k), dtype=bool), chosen.reshape(n, n)])
 
+    def free_sizes(self) -> Booleans:
+        return self.structure.free_sizes
+
     def given_slopes(self, reduced: ReducedForm) -> Estimate:
         lengths = np.array([float(len(reduced.residuals))])
         likelihood = Likelihood(self.structure, reduced.covariance[None], lengths)
-        found: list[tuple[Floats, float]] = []
-        for point, height in self._maxima(likelihood):
-            found.append((point, height))
-            highest = max(height for _, height in found)
-            best = [point for point, height in found if height > highest - 1e-6]
-            if len(best) >= _AGREEING or _fits_exactly(likelihood, point):
-                break
-        if not found:
-            raise FitError("the search for the likelihood's maximum failed from every start")
-        if loose := self.structure.loose(best[0], 1e-5):
+        point, height = best_fit(self.structure, likelihood)
+        if loose := self.structure.loose(point, 1e-5):
             raise FitError(
                 f"the rank condition fails at the estimate: these data do not pin down "
                 f"{listed(loose)}"
             )
-        point = self.structure.upright(best[0])
-        extras = {"likelihood": likelihood, "point": point, "height": highest}
+        point = self.structure.upright(point)
+        extras = {"likelihood": likelihood, "point": point, "height": height}
         return Estimate.of(reduced.coefficients, self.structure.impacts(point)[0], extras=extras)
-
-    def _maxima(self, likelihood: Likelihood) -> Iterator[tuple[Floats, float]]:
-        """From the Cholesky factor, and then from ever larger random turns of it."""
-        random, factor = np.random.default_rng(0), np.linalg.cholesky(likelihood.moments[0])
-        for number in range(_STARTS):
-            noise = random.standard_normal(factor.shape) * number / 5
-            left, _, right = np.linalg.svd(np.eye(len(factor)) + noise)
-            try:
-                yield likelihood.maximum(self.structure.nearest(factor @ left @ right))
-            except (FitError, np.linalg.LinAlgError):
-                continue
 
     def details(self, regime: FittedRegime, request: Request) -> Mapping[str, Any]:
         if not (extras := regime.estimate.extras):
@@ -229,7 +117,8 @@ class AB(Scheme):
                 f"({p_phrase(test.p_value)}). Free some cells of A or B."
             )
         inverse = np.linalg.inv(self.structure.impacts(point)[0])
-        for other, height in self._maxima(likelihood):
+        others = () if self.structure.recursive else maxima(self.structure, likelihood)
+        for other, height in filter(None, others):
             mixing = np.abs(inverse @ self.structure.impacts(other)[0])
             if (
                 height > extras["height"] - 1e-6
@@ -258,8 +147,3 @@ class AB(Scheme):
         if tests:
             title = "Likelihood-ratio test of the over-identifying restrictions"
             yield Table(title, ["", "Statistic", "df", "p"], tests)
-
-
-def _fits_exactly(likelihood: Likelihood, point: Floats) -> bool:
-    unmix = np.linalg.inv(likelihood.structure.impacts(point)[0])
-    return bool(np.abs(unmix @ likelihood.moments[0] @ unmix.T - np.eye(len(unmix))).max() < 1e-7)

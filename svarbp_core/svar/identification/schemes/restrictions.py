@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import Field, field_validator
 
 from svarbp_core.arrays import Floats
@@ -11,7 +12,7 @@ from svarbp_core.errors import FitError, InputError
 from svarbp_core.inference.literature import BACCHIOCCHI_FANELLI
 from svarbp_core.settings import as_tuple
 from svarbp_core.svar.identification.joint import JointFit, JointScheme
-from svarbp_core.svar.identification.options import Control, SchemeOptions, grid_cells
+from svarbp_core.svar.identification.options import Control, SchemeOptions, restriction_cells
 from svarbp_core.svar.identification.pattern import parse_pattern
 from svarbp_core.svar.identification.structure import Likelihood, LinearStructure, check_pattern
 
@@ -30,8 +31,9 @@ class PatternOptions(SchemeOptions):
     def _grids(cls, value: Any) -> Any:
         if isinstance(value, str) and re.fullmatch(r"\s*[Mm]\d\s*", value):
             return value.strip().upper()
+        value = [value] if isinstance(value, pd.DataFrame) else value
         grids = value.split("|") if isinstance(value, str) else as_tuple(value) or ()
-        return [grid_cells(grid) for grid in grids]
+        return [restriction_cells(grid) for grid in grids]
 
 
 class Restrictions(JointScheme):
