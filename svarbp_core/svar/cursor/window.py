@@ -43,6 +43,7 @@ class Window:
         place, edges = breaks.index(date), [0, *(labels.index(d) + 1 for d in breaks), len(labels)]
         first, cut, stop = edges[place : place + 3]
         rows, plan = design.rows(slice(first, stop)), plan_regimes(model, breaks, shared)
+        plan = plan.prepared()
         own = [changes_in(search)[i]["date"] for i in changes_at(search, date)]
         reach = tuple(labels.index(each) + 1 - first for each in own)
         return cls(model, tuple(breaks), shared, place, rows, cut - first, plan, reach)
@@ -95,7 +96,7 @@ class Window:
     def described(self, date: str, executor: Executor) -> tuple[Regime, ...]:
         """The two regimes that meet at this date, as `fit_regimes` gives them."""
         breaks, changes = self._moved(date)
-        regimes = regimes_of(self.model, breaks, executor, changes).regimes
+        regimes = regimes_of(self.model, breaks, executor, changes, tested=False).regimes
         return regimes[self.place : self.place + 2]
 
     def _moved(self, date: str) -> tuple[list[str], list[Json]]:

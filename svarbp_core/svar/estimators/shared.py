@@ -8,16 +8,28 @@ import numpy as np
 
 from svarbp_core.arrays import Floats, Integers
 from svarbp_core.inference.timeline import segments
-from svarbp_core.svar.identification.estimate import FittedRegime
+from svarbp_core.svar.identification.estimate import Estimate, FittedRegime
 from svarbp_core.svar.identification.estimator import Estimator, Fit
 from svarbp_core.svar.identification.joint import JointFit, JointScheme
 from svarbp_core.svar.identification.regime_fits import RegimeFits
-from svarbp_core.svar.identification.shared_impacts import joint_estimates, shared_estimates
+from svarbp_core.svar.identification.sets import SetScheme
+from svarbp_core.svar.identification.shared_impacts import (
+    joint_estimates,
+    relative_impacts,
+    resized,
+    with_parts,
+)
 from svarbp_core.svar.reduced.bias import shared_without_bias
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.posterior import Posterior, SharedPosterior
-from svarbp_core.svar.reduced.sharing import Sharing, fit_shared, stretches
+from svarbp_core.svar.reduced.sharing import (
+    SharedFit,
+    Sharing,
+    fit_shared,
+    periods_for_correlations,
+    stretches,
+)
 from svarbp_core.text import listed
 
 
@@ -25,11 +37,11 @@ from svarbp_core.text import listed
 class Shared(Estimator):
     layout: Sharing
     borrowing: tuple[bool, ...] = ()  # the regimes that take the whole sample's relative impacts
-    slopes: str = "shared"  # or "separate" or "common", if only fixed regressors need the layout
+    kind: str = "shared"  # of the slopes; "separate" or "common" between common dates
 
     @property
     def common_slopes(self) -> bool:
-        return self.slopes == "common"
+        return self.kind == "common"
 
     @property
     def tied(self) -> bool:
@@ -39,7 +51,10 @@ class Shared(Estimator):
         return self.layout
 
     def impacts_of(self, regimes: int) -> Integers:
-        return self.layout.covariances
+        """A change in volatility changes the shocks' sizes and not their relative impacts. A
+        scheme that ties the covariances itself, or that draws a set from each, gets each one."""
+        each = isinstance(self.scheme, JointScheme | SetScheme)
+        return self.layout.covariances if each else self.layout.correlations
 
     def borrows(self, regime: int) -> bool:
         return any(self.borrowing[regime : regime + 1])
@@ -50,21 +65,64 @@ class Shared(Estimator):
         fit = fit_shared(design.y, design.z, regimes, self.layout)
         if isinstance(self.scheme, JointScheme):
             return joint_estimates(self.scheme, regimes, self.layout, fit, near)
-        borrowing = [self.borrows(r) for r in range(len(regimes))]
-        return shared_estimates(self.scheme, design, regimes, self.layout, fit, borrowing), None
+        lengths, places = [rows.stop - rows.start for rows in regimes], range(len(regimes))
+        given = {r: fit.covariances[r] for r in places if not self._is_resized(r)}
+        level = fit.residuals / _common_scale(fit.scales).repeat(lengths)[:, None]
+        found = relative_impacts(self, design, regimes, fit.coefficients, level, given)
+        sized = [e if r in given else self._sized(e, r, regimes, fit) for r, e in enumerate(found)]
+        return sized, None
+
+    def _is_resized(self, regime: int) -> bool:
+        """Whether its relative impacts rest on periods with other sizes of the shocks."""
+        impacts, covariances = self.impacts_of(len(self.layout.scales)), self.layout.covariances
+        return self.borrows(regime) or bool(np.ptp(covariances[impacts == impacts[regime]]))
+
+    def _sized(
+        self, estimate: Estimate, regime: int, regimes: Sequence[slice], fit: SharedFit
+    ) -> Estimate:
+        """Under a recursive order a series' volatility is that of its own shock. Otherwise any
+        shock may be behind it, so all get sizes of their own."""
+        layout, n = self.layout, len(estimate.parameters)
+
+        def sized_over(values: Integers) -> Estimate:
+            same = np.flatnonzero(values == values[regime])
+            own = fit.enlarged[regimes[same[0]].start : regimes[same[-1]].stop]
+            lacking = max(periods_for_correlations(n) - len(own), 0)
+            squares = own.T @ own + lacking * fit.covariances[same[0]]
+            return resized(estimate, squares / (len(own) + lacking), self.scheme)
+
+        if not self.scheme.recursive:
+            return sized_over(layout.covariances)
+        own = layout.scales + layout.correlations[:, None]
+        impact = np.column_stack([sized_over(own[:, j]).impact[:, j] for j in range(n)])
+        return with_parts(estimate, estimate.coefficients, impact)
+
+    def levelled(self, fits: RegimeFits) -> Floats:
+        """The residuals over their common scale."""
+        scales = np.sqrt(np.diagonal(self._reduced_covariances(fits), axis1=1, axis2=2))
+        lengths = [rows.stop - rows.start for rows in fits.regimes]
+        return fits.residuals / _common_scale(scales).repeat(lengths)[:, None]
 
     def identified_on(self, fits: RegimeFits) -> list[FittedRegime]:
-        parts, errors, found = stretches(fits.impacts_of, fits.regimes), self._errors(fits), []
+        parts, level, found = stretches(fits.impacts_of, fits.regimes), self.levelled(fits), []
         for r, (own, estimate) in enumerate(zip(fits.impacts_of, fits.estimates, strict=True)):
             rows = slice(None) if self.borrows(r) else parts[own]
-            found.append(FittedRegime(fits.design.rows(rows), estimate, errors[rows], False))
+            errors = (level if self._is_resized(r) else fits.residuals)[rows]
+            if self._is_resized(r) and estimate.identified and self.scheme.pivots is None:
+                shocks = errors @ np.linalg.inv(estimate.impact).T
+                errors = shocks / np.sqrt((shocks**2).mean(axis=0)) @ estimate.impact.T
+            found.append(FittedRegime(fits.design.rows(rows), estimate, errors, False))
         return found
 
-    def _errors(self, fits: RegimeFits) -> Floats:
-        """Those that the scheme reads."""
-        return fits.residuals
-
     def error_covariances(self, fits: RegimeFits) -> Floats:
+        found, drawn = self._reduced_covariances(fits), isinstance(self.scheme, SetScheme)
+        for r, own in enumerate(fits.estimates):
+            if self._is_resized(r) and own.identified and not self.borrows(r) and not drawn:
+                found[r] = own.impact @ own.impact.T
+        return found
+
+    def _reduced_covariances(self, fits: RegimeFits) -> Floats:
+        """Before the scheme has tied the impacts."""
         return fit_shared(fits.design.y, fits.design.z, fits.regimes, self.layout).covariances
 
     def unbiased_coefficients(self, fits: RegimeFits) -> Floats:
@@ -99,12 +157,17 @@ class Shared(Estimator):
 
     def described(self, fits: RegimeFits) -> Iterator[str]:
         design = fits.design
-        if self.slopes == "shared":
+        if self.kind == "shared":
             yield (
                 "Each equation's error variances come from iterated weighted least squares, "
                 "corrected for the degrees of freedom, and the coefficients from feasible GLS of "
                 "the whole system."
             )
+            if np.ptp(self.layout.covariances) > np.ptp(fits.impacts_of):
+                yield (
+                    "A change in volatility changes the sizes of the shocks and not their relative "
+                    "impacts, which come from the errors over their common scale."
+                )
         else:
             words = "common to all regimes" if self.common_slopes else "separate in each regime"
             yield f"The slopes are {words}."
@@ -114,6 +177,11 @@ class Shared(Estimator):
                 f"The coefficients on {names} are the same throughout, and estimated by feasible "
                 "GLS."
             )
+
+
+def _common_scale(scales: Floats) -> Floats:
+    """Of each regime, from its series' standard deviations (regimes, n)."""
+    return np.sqrt(((scales / np.exp(np.log(scales).mean(axis=0))) ** 2).mean(axis=1))
 
 
 def long_enough(parts: Sequence[slice], n: int) -> list[slice]:

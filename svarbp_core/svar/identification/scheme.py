@@ -43,6 +43,8 @@ class Scheme(ABC):
     has_formula: ClassVar[bool] = False
     # Whether the impact matrix depends on the slopes, and not just on the errors.
     uses_slopes: ClassVar[bool] = False
+    # Whether each shock is its own series' error, less what the series before it explain.
+    recursive: ClassVar[bool] = False
     # Whether it needs a stable VAR, and so cannot take a VECM.
     needs_stability: ClassVar[bool] = False
     # Whether it models the shocks' changing variances itself, so bands need no correction for them.

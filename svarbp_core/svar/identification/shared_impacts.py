@@ -1,67 +1,68 @@
 """Any scheme on regimes that share what did not change."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Floats, Integers
 from svarbp_core.svar.identification.estimate import Estimate, ReducedForm, completed
+from svarbp_core.svar.identification.estimator import Estimator
 from svarbp_core.svar.identification.joint import JointFit, JointScheme
 from svarbp_core.svar.identification.scheme import Scheme
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.sharing import (
     SharedFit,
     Sharing,
+    filled_moments,
     periods_for_correlations,
     stretches,
 )
 
 
 def too_short(
-    scheme: Scheme, design: Design, regimes: Sequence[slice], sharing: Sharing
+    scheme: Scheme, design: Design, regimes: Sequence[slice], impacts_of: Integers
 ) -> tuple[bool, ...]:
-    """For each regime, whether the periods with its error covariance are too few for the scheme.
+    """For each regime, whether the periods with its relative impacts are too few for the scheme.
 
     Periods without the scheme's further series do not count. A regime that has none of them
     is not given another's shocks: the scheme names it as not identified.
     """
-    parts, usable = stretches(sharing.covariances, regimes), np.ones(design.length, dtype=bool)
+    parts, usable = stretches(impacts_of, regimes), np.ones(design.length, dtype=bool)
     if design.further is not None:
         usable &= ~np.isnan(design.further).any(axis=1)
     needed = min(scheme.residuals_needed(design.n), usable.sum())
-    return tuple(bool(0 < usable[parts[own]].sum() < needed) for own in sharing.covariances)
+    return tuple(bool(0 < usable[parts[own]].sum() < needed) for own in impacts_of)
 
 
-def shared_estimates(
-    scheme: Scheme,
+def relative_impacts(
+    estimator: Estimator,
     design: Design,
     regimes: Sequence[slice],
-    sharing: Sharing,
-    fit: SharedFit,
-    borrowing: Sequence[bool],
+    coefficients: Floats,
+    errors: Floats,
+    given: Mapping[int, Floats] | None = None,
 ) -> list[Estimate]:
-    """Regimes with one error covariance are identified together, on all their residuals.
+    """Regimes with the same relative impacts are identified together, on all their errors.
 
-    Those that are `borrowing` take the relative impacts of the whole sample.
+    The `errors` are over their common scale, so the shocks have no regime's sizes yet, unless its
+    covariance is `given`. A regime that borrows takes the relative impacts of the whole sample.
     """
-    parts, estimates = stretches(sharing.covariances, regimes), list[Estimate]()
-    pooled, whole_matrix = None, scheme.pivots is None
-    for r, (own, covariance) in enumerate(zip(sharing.covariances, fit.covariances, strict=True)):
-        slopes = fit.coefficients[r]
-        if r and own == sharing.covariances[r - 1] and not scheme.uses_slopes:
-            estimate = _with(estimates[-1], slopes, estimates[-1].impact)
-        elif borrowing[r]:
-            if pooled is None or scheme.uses_slopes:
-                whole = ReducedForm.of(slopes, fit.residuals, design.length, design.further)
-                pooled = scheme.given_slopes(whole)
-            estimate = _with(pooled, slopes, _resized(pooled.impact, covariance, scheme))
-        else:
-            errors, further = fit.residuals[parts[own]], design.rows(parts[own]).further
-            if scheme.residuals_needed(design.n) and whole_matrix and len(errors) > design.n:
-                errors = recoloured(errors, covariance)
-            estimate = scheme.given_slopes(ReducedForm(slopes, errors, covariance, further))
-        estimates.append(estimate)
+    scheme, impacts_of = estimator.scheme, estimator.impacts_of(len(regimes))
+    parts, known, estimates = stretches(impacts_of, regimes), dict[int, Estimate](), []
+    for r, slopes in enumerate(coefficients):
+        key = -1 if estimator.borrows(r) else impacts_of[r]
+        if key not in known or scheme.uses_slopes:
+            rows = slice(None) if key < 0 else parts[key]
+            own, further = errors[rows], None if design.further is None else design.further[rows]
+            if (covariance := (given or {}).get(r)) is None:
+                covariance = filled_moments(own, errors)[0]
+            elif (
+                scheme.residuals_needed(design.n) and scheme.pivots is None and len(own) > design.n
+            ):
+                own = recoloured(own, covariance)
+            known[key] = scheme.given_slopes(ReducedForm(slopes, own, covariance, further))
+        estimates.append(with_parts(known[key], slopes, known[key].impact))
     return estimates
 
 
@@ -94,17 +95,20 @@ def recoloured(errors: Floats, covariance: Floats) -> Floats:
     return np.sqrt(len(errors)) * left @ right @ factor.T
 
 
-def _resized(impact: Floats, covariance: Floats, scheme: Scheme) -> Floats:
+def resized(estimate: Estimate, covariance: Floats, scheme: Scheme) -> Estimate:
     """The same relative impacts, for shocks of one standard deviation under this covariance."""
-    if np.isnan(impact).any():
-        return impact
+    impact = estimate.impact
+    if not estimate.identified:
+        return estimate
     if scheme.pivots is None or len(scheme.pivots) == len(impact):
         unmix = np.linalg.inv(impact)
-        return impact * np.sqrt(np.diag(unmix @ covariance @ unmix.T))
-    columns = impact[:, : len(scheme.pivots)]
-    sizes = np.sqrt((columns * np.linalg.solve(covariance, columns)).sum(axis=0))
-    return completed(columns / sizes, covariance)
+        impact = impact * np.sqrt(np.diag(unmix @ covariance @ unmix.T))
+    else:
+        columns = impact[:, : len(scheme.pivots)]
+        sizes = np.sqrt((columns * np.linalg.solve(covariance, columns)).sum(axis=0))
+        impact = completed(columns / sizes, covariance)
+    return with_parts(estimate, estimate.coefficients, impact)
 
 
-def _with(estimate: Estimate, coefficients: Floats, impact: Floats) -> Estimate:
+def with_parts(estimate: Estimate, coefficients: Floats, impact: Floats) -> Estimate:
     return replace(estimate, parameters=np.hstack([coefficients, impact]))

@@ -59,10 +59,14 @@ class Bootstrap:
 
     def pooled(self, covariances: Floats, strata: Sequence[slice]) -> "Bootstrap":
         """Resample within these strata instead, for regimes too short to be resampled alone."""
-        design, regime = self.design, self.regime_of_row
         scales = np.sqrt(np.diagonal(covariances, axis1=1, axis2=2))
         values, vectors = np.linalg.eigh(covariances / scales[:, :, None] / scales[:, None, :])
-        colours = (scales[:, :, None] * (vectors * np.sqrt(values)[:, None]) @ vectors.mT)[regime]
+        colours = scales[:, :, None] * (vectors * np.sqrt(values)[:, None]) @ vectors.mT
+        return self.coloured(colours[self.regime_of_row], strata)
+
+    def coloured(self, colours: Floats, strata: Sequence[slice]) -> "Bootstrap":
+        """The same, given a root of each period's covariance."""
+        design, regime = self.design, self.regime_of_row
         errors = design.y - np.einsum("tik,tk->ti", self.coefficients[regime], design.z)
         white = np.linalg.solve(colours, errors[..., None])[..., 0]
         for rows in strata:

@@ -15,6 +15,19 @@ from svarbp_core.series.calendar.periods import season_numbers
 
 
 @dataclass(frozen=True)
+class Weights:
+    """What each row is multiplied by. All weights are one in a calm period."""
+
+    equations: Floats  # (T, n): for the coefficients of each equation
+    common: Floats  # (T,): for all equations at once, as for the relative impacts
+    counted: Floats  # (T,): for the typical size of the errors
+    paths: Floats  # (T, n): the errors' standard deviations, from which the weights come
+
+    def rows(self, rows: slice | Booleans) -> "Weights":
+        return Weights(*(values[rows] for values in vars(self).values()))
+
+
+@dataclass(frozen=True)
 class Design:
     """`z` holds lag 1 of every variable, lag 2, ..., then the constant and any other terms."""
 
@@ -29,6 +42,7 @@ class Design:
     exogenous: tuple[int, ...] = ()  # the columns of `z` that are the user's exogenous series
     further: Floats | None = None  # (T, series) that a scheme reads, with NaN where missing
     paired: bool = False  # whether the bootstrap draws `further` along with the errors
+    weights: Weights | None = None
 
     @property
     def length(self) -> int:
@@ -59,7 +73,21 @@ class Design:
         labels = time.labels[rows] if isinstance(rows, slice) else compress(time.labels, rows)
         timeline = Timeline(time.index, time.positions[rows], tuple(labels))
         further = None if self.further is None else self.further[rows]
-        return replace(self, y=self.y[rows], z=self.z[rows], timeline=timeline, further=further)
+        weights = self.weights and self.weights.rows(rows)
+        y, z = self.y[rows], self.z[rows]
+        return replace(self, y=y, z=z, timeline=timeline, further=further, weights=weights)
+
+    @property
+    def weighted(self) -> Weights:
+        assert self.weights is not None
+        return self.weights
+
+    def over_common_scale(self) -> "Design":
+        """With each row times its common weight, if it has one, for a method without weights."""
+        if self.weights is None:
+            return self
+        weights = self.weights.common[:, None]
+        return replace(self, y=self.y * weights, z=self.z * weights, weights=None)
 
 
 def seasonal_dummies(index: pd.Index, constant: bool) -> list[tuple[str, Floats]]:

@@ -2,7 +2,8 @@
 
 The errors' covariance is D R D, with the series' standard deviations on the diagonal of D and their
 correlations in R. Each coefficient, each standard deviation and R has dates of its own, as in
-Bataa, Osborn, Sensier and van Dijk (2013).
+Bataa, Osborn, Sensier and van Dijk (2013). That serves the coefficients alone: a shock that grows
+changes the correlations too, so the impacts are not read from it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -128,6 +129,7 @@ class SharedFit:
     scales: Floats  # (regimes, n)
     correlations: Floats  # (regimes, n, n)
     residuals: Floats  # (T, n)
+    enlarged: Floats  # the same, corrected for the degrees of freedom
     scale_df: Floats  # (regimes, n): the degrees of freedom behind each scale
     correlation_df: Floats  # (regimes,)
     _equations: tuple[_Equation, ...]
@@ -153,10 +155,11 @@ def fit_shared(y: Floats, z: Floats, regimes: Sequence[slice], sharing: Sharing)
     layouts = {own.tobytes(): own for own in sharing.coefficients.swapaxes(0, 1)}
     distinct = {key: _Equation.of(z, regimes, own) for key, own in layouts.items()}
     equations = tuple(distinct[own.tobytes()] for own in sharing.coefficients.swapaxes(0, 1))
-    errors, (scales, scale_df) = np.empty_like(y), np.empty((2, len(regimes), n))
+    errors, (scales, scale_df, kept) = np.empty_like(y), np.empty((3, len(regimes), n))
     for i, (equation, values) in enumerate(zip(equations, sharing.scales.T, strict=True)):
         errors[:, i], variances, df = equation.weighted(y[:, i], stretches(values, regimes))
         scales[:, i], scale_df[:, i] = np.sqrt(variances[values]), df[values]
+        kept[:, i] = (df / np.bincount(values, lengths))[values]
     parts = stretches(sharing.correlations, regimes)
     correlations, counts = _correlations(errors / scales.repeat(lengths, axis=0), parts)
     correlations = correlations[sharing.correlations]
@@ -170,7 +173,7 @@ def fit_shared(y: Floats, z: Floats, regimes: Sequence[slice], sharing: Sharing)
         errors[:, i] -= equation.basis @ step
         values = solve_triangular(equation.root, (y[:, i] - errors[:, i]) @ equation.basis)
         coefficients[:, i] = values[equation.places]
-    sizes = scale_df, counts[sharing.correlations]
+    sizes = errors / np.sqrt(kept).repeat(lengths, axis=0), scale_df, counts[sharing.correlations]
     return SharedFit(coefficients, scales, correlations, errors, *sizes, equations, factor)
 
 
@@ -179,14 +182,23 @@ def periods_for_correlations(n: int) -> int:
     return 2 * n
 
 
+def filled_moments(own: Floats, every: Floats) -> tuple[Floats, float]:
+    """The second moments of these errors, with those of `every` for the periods that they lack,
+    and the periods that then count."""
+    count = max(len(own), periods_for_correlations(own.shape[1]))
+    lacking = (count - len(own)) * (every.T @ every) / len(every) if count > len(own) else 0
+    return (own.T @ own + lacking) / count, float(count)
+
+
+def errors_of(design: Design, regimes: Sequence[slice], coefficients: Floats) -> Floats:
+    pairs = zip(regimes, coefficients, strict=True)
+    return np.concatenate([design.y[rows] - design.z[rows] @ own.T for rows, own in pairs])
+
+
 def _correlations(errors: Floats, parts: Sequence[slice]) -> tuple[Floats, Floats]:
-    pooled, found, counts = errors.T @ errors / len(errors), [], []
-    for rows in parts:
-        own = errors[rows]
-        counts.append(max(len(own), periods_for_correlations(errors.shape[1])))
-        squares = own.T @ own + (counts[-1] - len(own)) * pooled
-        found.append(squares / np.sqrt(np.outer(np.diag(squares), np.diag(squares))))
-    return np.array(found), np.array(counts, float)
+    squares, counts = zip(*(filled_moments(errors[rows], errors) for rows in parts), strict=True)
+    found = [own / np.sqrt(np.outer(np.diag(own), np.diag(own))) for own in squares]
+    return np.array(found), np.array(counts)
 
 
 def _gls(

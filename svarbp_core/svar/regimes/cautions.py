@@ -9,13 +9,13 @@ from svarbp_core.svar.identification.joint import JointScheme
 from svarbp_core.svar.identification.naming import better_labels
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
-from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.sharing import stretches
 from svarbp_core.svar.regimes.comparison import Comparison
 from svarbp_core.svar.regimes.data_cautions import degenerate_series
+from svarbp_core.svar.regimes.fitting import Fitted
 from svarbp_core.svar.regimes.regime import Regime
 from svarbp_core.svar.regimes.structure import JointStructure
-from svarbp_core.text import listed, p_phrase
+from svarbp_core.text import listed
 
 BETTER_ORDER = 'The ordering "own" would match more of them to a series.'
 
@@ -90,23 +90,6 @@ def naming_notes(model: Model, fits: RegimeFits) -> Iterator[Note]:
     yield Note("identification", text)
 
 
-def clustering_notes(fits: RegimeFits) -> Iterator[Note]:
-    """For bands that are not corrected for it."""
-    shocks = [
-        r.shocks if r.estimate.identified else r.residuals / np.sqrt((r.residuals**2).mean(axis=0))
-        for r in fits.fitted
-    ]
-    if fits.estimator.tied:
-        pooled = np.concatenate(shocks)
-        shocks = [pooled[rows] / pooled[rows].std(axis=0) for rows in fits.estimator.strata(fits)]
-    if (p_value := size_dependence(shocks)[1]) <= 0.05:
-        text = (
-            f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
-            "and tests across regimes may reject too often. Try the block bootstrap."
-        )
-        yield Note("responses", text)
-
-
 def comparison_notes(fits: RegimeFits, comparisons: Sequence[Comparison]) -> Iterator[Note]:
     """Below ten periods a compared parameter, the test rejects far less often than its level."""
     if fits.estimator.tied:
@@ -127,6 +110,20 @@ def comparison_notes(fits: RegimeFits, comparisons: Sequence[Comparison]) -> Ite
             "weak evidence of equality."
         )
         yield Note("responses", text)
+
+
+def assumption_notes(fitted: Fitted, comparisons: Sequence[Comparison]) -> Iterator[Note]:
+    pairs = [pair for pair in comparisons if pair.assumed_equal.any()]
+    if not pairs or not fitted.changes or fitted.fits.joint or fitted.source == "posterior":
+        return
+    text = (
+        "The regimes share what did not change, so some of their responses are equal by "
+        "assumption, but for the size of the shock. The p-values of those responses come from a "
+        "model in which each regime has a VAR of its own"
+    )
+    if any(np.isnan(pair.p_values[pair.assumed_equal]).all() for pair in pairs):
+        text += ", and there are none where a regime is too short for that"
+    yield Note("responses", f"{text}.", "remark")
 
 
 def slopes_test_notes(fits: RegimeFits, comparisons: Sequence[Comparison]) -> Iterator[Note]:

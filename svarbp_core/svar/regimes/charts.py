@@ -150,7 +150,9 @@ def response_differences(
 
     def remark(i: int, j: int) -> str:
         p_value = comparison["p_values"][i][j]
-        return "" if p_value is None else f"  (p {p_text(p_value)})"
+        facts = ["assumed equal"] * comparison["assumed_equal"][i][j]
+        facts += [f"p {p_text(p_value)}"] * (p_value is not None)
+        return f"  ({'; '.join(facts)})" * bool(facts)
 
     title = f"Regime {comparison['later']} less regime {comparison['earlier']}"
     return grid(title, fit, shocks, frequency, marks, remark)

@@ -7,13 +7,15 @@ from operator import itemgetter
 
 import numpy as np
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.inference.hypotheses import Outcome, wald_test
 from svarbp_core.inference.result import Record
 from svarbp_core.inference.sampling_error import PosteriorDraws, SamplingError
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.equality import Equality
+from svarbp_core.svar.regimes.fitting import Fitted
+from svarbp_core.svar.regimes.freed import Freed, assumed_equal
 from svarbp_core.svar.responses.counterfactual import PARTS, swapped
 from svarbp_core.svar.responses.reduced_form import EQUAL_SLOPES, covariance_p_value, slopes_test
 
@@ -41,6 +43,10 @@ class Comparison(Record):
     tests : tuple of Outcome
         First that all responses are equal, which shares its level with tests of what equal
         responses imply; then that the impact matrices and the lag coefficients are.
+    assumed_equal : ndarray of bool
+        (variables, shocks): the responses that the model makes equal, but for the size of the
+        shock. Where regimes share what did not change, their tests come from a model in which
+        each regime has a VAR of its own, and there are none if a regime is too short for that.
     counterfactuals, reverse_counterfactuals : dict of ndarray
         The earlier regime's responses with the later one's "slopes", "impact" or "variances", and
         the other way round.
@@ -65,6 +71,7 @@ class Comparison(Record):
     tests: tuple[Outcome, ...]
     counterfactuals: dict[str, Floats] = field(repr=False)
     reverse_counterfactuals: dict[str, Floats] = field(repr=False)
+    assumed_equal: Booleans = field(repr=False)
     _equality: Equality | None = field(default=None, repr=False)
 
 
@@ -85,23 +92,23 @@ def usual_pairs(lengths: Sequence[int]) -> list[tuple[int, int]]:
 
 def compare(
     model: Model,
-    fits: RegimeFits,
-    parameters: SamplingError,
+    fitted: Fitted,
+    free: Freed | None,
     responses: SamplingError,
     earlier: int,
     later: int,
 ) -> Comparison:
-    change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
-    if fits.estimator.tied:
-        change = _beyond_rounding(change, responses.estimate[earlier])
+    fits, change = fitted.fits, _difference(fitted.fits, responses, earlier, later)
     (lower, upper), (n, m) = model.band(change), change.estimate.shape[1:]
-    p_values, shock_p_values, tests = np.full((n, m), np.nan), np.full(m, np.nan), []
-    equality = None
+    p_values, shock_p_values = np.full((n, m), np.nan), np.full(m, np.nan)
+    assumed, equality, tests = assumed_equal(model, fits, earlier, later), None, list[Outcome]()
     # A posterior gives no tests, and neither does a regime whose shocks are not identified.
     if not isinstance(change, PosteriorDraws) and not np.isnan(change.estimate).all():
-        tests = list(_parameter_tests(fits, parameters, earlier, later))
-        implied = _implied(model, fits, (earlier, later), tests)
-        equality = Equality(*change.largest_ratios(-3, model.specification.seed), implied)
+        equality, tests = _tested(model, fitted, change, earlier, later)
+        if assumed.any() and fitted.changes and not fits.joint:
+            other, more = _tested_freely(model, free, earlier, later)
+            equality = equality.with_cells(assumed, other)
+            tests = list({test.name: test for test in (*more, *tests)}.values())
         p_values, shock_p_values = equality.p_values, equality.shock_p_values
         largest = float(equality.ratios.max())
         tests.insert(0, Outcome("responses", "All responses are equal", largest, equality.p_value))
@@ -116,16 +123,40 @@ def compare(
         tests=tuple(tests),
         counterfactuals=_swaps(model, fits, earlier, later),
         reverse_counterfactuals=_swaps(model, fits, later, earlier),
+        assumed_equal=assumed,
         _equality=equality,
     )
 
 
-def _beyond_rounding(change: SamplingError, responses: Floats) -> SamplingError:
+def _difference(
+    fits: RegimeFits, responses: SamplingError, earlier: int, later: int
+) -> SamplingError:
     """A response that the two regimes share differs by nothing, and has no sampling error."""
-    differs = np.abs(change.estimate) > 1e-9 * np.abs(responses).max(axis=0)
-    return (
-        change.linear(lambda values: values * differs) if not np.isnan(responses).any() else change
-    )
+    change = responses.linear(lambda r: r[..., later, :, :, :] - r[..., earlier, :, :, :])
+    if not fits.estimator.tied or np.isnan(own := responses.estimate[earlier]).any():
+        return change
+    differs = np.abs(change.estimate) > 1e-9 * np.abs(own).max(axis=0)
+    return change.linear(lambda values: values * differs)
+
+
+def _tested(
+    model: Model, fitted: Fitted, change: SamplingError, earlier: int, later: int
+) -> tuple[Equality, list[Outcome]]:
+    tests = list(_parameter_tests(fitted.fits, fitted.sampling_error, earlier, later))
+    implied = _implied(model, fitted.fits, (earlier, later), tests)
+    return Equality(*change.largest_ratios(-3, model.specification.seed), implied), tests
+
+
+def _tested_freely(
+    model: Model, free: Freed | None, *pair: int
+) -> tuple[Equality | None, list[Outcome]]:
+    if free is None or not set(pair) <= set(free.places):
+        return None, []
+    earlier, later = map(free.places.index, pair)
+    change = _difference(free.fitted.fits, free.responses, earlier, later)
+    if np.isnan(change.estimate).all():
+        return None, []
+    return _tested(model, free.fitted, change, earlier, later)
 
 
 def _implied(
@@ -171,7 +202,9 @@ def _parameter_tests(
     for name, (null, columns) in blocks.items():
         # Forty jackknife samples say too little about the covariance of so many coefficients.
         if name == "slopes" and parameters.replicates and not parameters.drawn:
-            yield slopes_test(design, fits.regimes[earlier], fits.regimes[later])
+            yield slopes_test(
+                design.over_common_scale(), fits.regimes[earlier], fits.regimes[later]
+            )
             continue
         block = change.linear(itemgetter((..., free & columns)))
         covariance = block.covariance

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from svarbp_core.inference.literature import Work
+from svarbp_core.svar.estimators.weighted import XU_PHILLIPS
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.fitting import Fitted
 from svarbp_core.text import listed
@@ -24,7 +25,7 @@ _PESARAN_SHIN = Work(
     "Pesaran, H. H. and Shin, Y. (1998). Generalized impulse response analysis in linear "
     "multivariate models. Economics Letters 58, 17–29.",
 )
-WORKS = (_POPE, _KILIAN, _PESARAN_SHIN)
+WORKS = (_POPE, _KILIAN, _PESARAN_SHIN, XU_PHILLIPS)
 
 
 def _size(size: str | float) -> str:
@@ -83,6 +84,8 @@ def _source(model: Model, fitted: Fitted) -> str:
     clustering = model.specification.clustering or fits.scheme.models_volatility
     if fits.design.paired:
         kind += " of the residuals and the further series together"
+    elif model.weighted:
+        kind += " of the shocks over their volatility paths, which stay at their dates"
     elif model.draws.kind == "residual" and clustering:
         kind = (
             "bootstrap that resamples GARCH-filtered independent components of the residuals and "

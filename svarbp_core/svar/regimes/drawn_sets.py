@@ -29,6 +29,7 @@ def draw_each_regime(
     model: Model, scheme: SetScheme, plan: Plan, executor: Executor
 ) -> tuple[RegimeFits, PosteriorDraws]:
     """Each regime's estimate is its draw nearest the median."""
+    plan = call(executor, "Fitting the regimes", plan.prepared) if model.weighted else plan
     settings, design, estimator, cuts = model.specification, plan.design, plan.estimator, plan.cuts
     posteriors = call(executor, "Fitting the regimes", partial(_posteriors, plan))
     task = partial(_draw, scheme, settings.draws or scheme.usual_draws, settings.seed)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.inference.sampling_error import largest_ratio_p_value
 
 # Of the level, for each test that needs no identification. Those are the more powerful.
@@ -28,7 +28,15 @@ class Equality:
             if made:
                 implied[name] = min(min(made) * len(made), 1.0)
         ratios = np.max([pair.ratios for pair in pairs], axis=0)
-        return cls(ratios, np.max([pair.draws for pair in pairs], axis=0), implied)
+        count = min(len(pair.draws) for pair in pairs)
+        return cls(ratios, np.max([pair.draws[:count] for pair in pairs], axis=0), implied)
+
+    def with_cells(self, cells: Booleans, other: "Equality | None") -> "Equality":
+        """With another model's evidence on these responses, or with none on them."""
+        other = other or Equality(0 * self.ratios, 0 * self.draws, {})
+        count = min(len(self.draws), len(other.draws))
+        draws = np.where(cells, other.draws[:count], self.draws[:count])
+        return Equality(np.where(cells, other.ratios, self.ratios), draws, other.implied)
 
     @property
     def p_values(self) -> Floats:

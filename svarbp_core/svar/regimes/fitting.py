@@ -1,9 +1,11 @@
 """Fits the regimes, and finds the best measure of their sampling error that can be had."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
+
+import numpy as np
 
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
@@ -15,11 +17,12 @@ from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.identification.scheme import JACKKNIFE_GROUPS
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.model import Model
-from svarbp_core.svar.regimes.cautions import clustering_notes
+from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.regimes.drawn_sets import POSTERIOR_NOTE, draw_each_regime
 from svarbp_core.svar.regimes.plan import plan_regimes
 from svarbp_core.svar.responses.corrections import with_clustering
 from svarbp_core.svar.responses.sampling import asymptotic_error, bootstrap_error, jackknife_error
+from svarbp_core.text import p_phrase
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,7 @@ def fit_at(
         what = f"{settings.draws} draws" if source == "bootstrap" else "the jackknife's samples"
         texts.append(f"Of {what}, {failed} could not be fitted, so the bands rest on the others.")
     notes = [*plan.notes, *(Note("responses", text) for text in texts)]
-    if concession := fits.scheme.concession():
+    if (concession := fits.scheme.concession()) and not model.weighted:
         notes.insert(0, Note("identification", concession))
     method = model.draws.kind if source == "bootstrap" else source
     # Sizes that are tied across regimes, or that belong to no shock, cannot be stretched singly.
@@ -60,8 +63,8 @@ def fit_at(
         stretched = False
     elif stretched:
         sampling_error = with_clustering(sampling_error, fits)
-    elif method != "block":
-        notes += clustering_notes(fits)
+    elif method != "block" and not model.weighted:
+        notes += _clustering_notes(fits)
     return Fitted(fits, sampling_error, source, tuple(notes), plan.changes, stretched)
 
 
@@ -125,3 +128,20 @@ def _bootstrapped(
             "of the impact matrix are not valid. The block bootstrap also allows for clustering."
         )
     return sampling_error
+
+
+def _clustering_notes(fits: RegimeFits) -> Iterator[Note]:
+    """For bands that are not corrected for it."""
+    shocks = [
+        r.shocks if r.estimate.identified else r.residuals / np.sqrt((r.residuals**2).mean(axis=0))
+        for r in fits.fitted
+    ]
+    if fits.estimator.tied:
+        pooled = np.concatenate(shocks)
+        shocks = [pooled[rows] / pooled[rows].std(axis=0) for rows in fits.estimator.strata(fits)]
+    if (p_value := size_dependence(shocks)[1]) <= 0.05:
+        text = (
+            f"The shocks' volatility clusters ({p_phrase(p_value)}), so bands may be too narrow "
+            "and tests across regimes may reject too often. Try the block bootstrap."
+        )
+        yield Note("responses", text)

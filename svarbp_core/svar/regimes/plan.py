@@ -9,11 +9,13 @@ import numpy as np
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.timeline import segments
+from svarbp_core.svar.estimators.cointegrated import Cointegrated
 from svarbp_core.svar.estimators.shared import Shared
+from svarbp_core.svar.estimators.weighted import Weighted, WeightedVecm
 from svarbp_core.svar.given_change import GivenChange, given_changes
 from svarbp_core.svar.identification.estimator import Estimator
 from svarbp_core.svar.identification.options import positions
-from svarbp_core.svar.identification.regime_fits import RegimeFits, fit_each_regime
+from svarbp_core.svar.identification.regime_fits import RegimeFits, cannot_fit, fit_each_regime
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.identification.shared_impacts import too_short
 from svarbp_core.svar.model import Model
@@ -34,10 +36,21 @@ class Plan:
     changes: tuple[GivenChange, ...] = ()  # all of them, if the regimes share the rest
     notes: tuple[Note, ...] = ()
 
+    def prepared(self) -> "Plan":
+        """With the weights, if it has any. They then stay as they are when a cut moves."""
+        if self.design.weights is not None:
+            return self
+        try:
+            design = self.estimator.prepared(self.design, segments(self.cuts, self.design.length))
+        except FitError as error:
+            raise cannot_fit("The regimes", error) from None
+        return replace(self, design=design)
+
     def fit(self, ordering: Any) -> RegimeFits:
         """By the scheme's simpler estimator, if it has one and the usual one fails."""
+        design = self.prepared().design
         try:
-            return fit_each_regime(self.design, self.estimator, self.cuts, ordering)
+            return fit_each_regime(design, self.estimator, self.cuts, ordering)
         except FitError:
             if (simpler := self.estimator.scheme.simpler()) is None:
                 raise
@@ -65,13 +78,17 @@ def plan_regimes(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()
     design, own_cuts = model.regime_design(dates)
     notes = () if estimator.common_slopes else model.fixed_notes(design, "within a regime")
     tied = isinstance(estimator.scheme, SetScheme) if estimator.common_slopes else design.fixed
-    if own_cuts and tied:
-        _refuse_a_vecm(estimator)
-        everything = _unsaid(design, set(own_cuts), estimator)
-        sharing = _sharing(design, own_cuts, everything)
-        slopes = "common" if estimator.common_slopes else "separate"
-        estimator = Shared(estimator.scheme.simplest(), sharing, slopes=slopes)
-        return Plan(design, estimator, own_cuts, notes=notes)
+    if model.weighted or (own_cuts and tied):
+        layout = _sharing(design, own_cuts, _unsaid(design, set(own_cuts), estimator))
+        kind = "common" if estimator.common_slopes else "separate"
+        shared = (Weighted if model.weighted else Shared)(
+            estimator.scheme.simplest(), layout, (), kind
+        )
+        if isinstance(estimator, Cointegrated) and not (own_cuts and tied):
+            shared = WeightedVecm(**vars(shared), johansen=estimator.johansen, rank=estimator.rank)
+        else:
+            _refuse_a_vecm(estimator)
+        return Plan(design, shared, own_cuts, notes=notes)
     shortest = min(np.diff([0, *own_cuts, design.length]))
     scheme = estimator.scheme.suited(design.n, design.k, shortest)
     model.require_rows(design, own_cuts, scheme)
@@ -123,8 +140,9 @@ def _shared(
         )
     _require_rows(design, regimes, sharing)
     scheme = estimator.scheme.simplest()
-    borrowing = too_short(scheme, design, regimes, sharing)
-    estimator = Shared(scheme, sharing, borrowing)
+    estimator = (Weighted if model.weighted else Shared)(scheme, sharing)
+    impacts_of = estimator.impacts_of(len(regimes))
+    estimator = replace(estimator, borrowing=too_short(scheme, design, regimes, impacts_of))
     ordered = sorted(dated, key=lambda pair: pair[0])
     changes = tuple(change.changed(date=design.timeline.date(cut)) for cut, change in ordered)
     notes = model.fixed_notes(design, "between two changes"), _notes(design, regimes, estimator)
@@ -166,8 +184,9 @@ def _require_rows(design: Design, regimes: Sequence[slice], sharing: Sharing) ->
 
 def _notes(design: Design, regimes: Sequence[slice], estimator: Shared) -> Iterator[Note]:
     scheme, sharing, span = estimator.scheme, estimator.layout, design.timeline.span
-    parts = stretches(sharing.covariances, regimes)
-    if short := sorted(set(sharing.covariances[list(estimator.borrowing)])):
+    impacts_of = estimator.impacts_of(len(regimes))
+    parts = stretches(impacts_of, regimes)
+    if short := sorted(set(impacts_of[list(estimator.borrowing)])):
         spans = listed([span(parts[i]) for i in short], limit=9)
         text = (
             f"The {scheme.name} scheme needs {scheme.residuals_needed(design.n)} observations to "

@@ -123,7 +123,8 @@ def projections_of(
         usable = ~np.isnan(np.hstack([outcomes, sources]).sum(axis=1))
         now = design.y[:, [target]]  # for the first stage, on the same rows
         both = np.hstack([outcomes, now])
-        for r, slopes, influence, count in _regress(fits, both, sources, usable, common_constant):
+        data = both, sources, usable, _row_weights(fits, step)
+        for r, slopes, influence, count in _regress(fits, *data, common_constant):
             if impulse == "shocks":
                 impact = var[r, 0]
                 slopes, influence = slopes[:-1] @ impact, influence[:, :-1] @ impact
@@ -185,8 +186,25 @@ def _outcomes(model: Model, fits: RegimeFits, across_breaks: bool) -> Iterator[F
         yield ahead
 
 
+def _row_weights(fits: RegimeFits, step: int) -> Floats:
+    """A projection's error holds those of all the periods up to its horizon, so with weighting its
+    variance is the sum of theirs."""
+    design = fits.design
+    if design.weights is None:
+        return np.ones(design.length)
+    places = design.timeline.positions
+    variances = np.interp(np.arange(places[-1] + step + 1), places, design.weights.common**-2)
+    sums = np.concatenate([[0], variances.cumsum()])
+    return (sums[places + step + 1] - sums[places]) ** -0.5
+
+
 def _regress(
-    fits: RegimeFits, outcomes: Floats, sources: Floats, usable: Booleans, common_constant: bool
+    fits: RegimeFits,
+    outcomes: Floats,
+    sources: Floats,
+    usable: Booleans,
+    row_weights: Floats,
+    common_constant: bool,
 ) -> Iterator[tuple[int, Floats, Floats, int]]:
     """For each regime with enough rows: its number, the coefficients [outcome, source], each
     period's influence on them, and the number of rows."""
@@ -202,8 +220,9 @@ def _regress(
         used = np.any([blocks[r] for r in group], axis=0)
         parts = [np.where(blocks[r][:, None], own, 0) for r in group]
         x = np.hstack([*parts, design.z[:, common]])[used]
-        scale = np.linalg.norm(x, axis=0).clip(1e-300)
-        weights = np.linalg.pinv(x / scale, rcond=1e-13) / scale[:, None]
+        counts = row_weights[used]
+        scale = np.linalg.norm(x * counts[:, None], axis=0).clip(1e-300)
+        weights = np.linalg.pinv(x * counts[:, None] / scale, rcond=1e-13) * counts / scale[:, None]
         slopes = weights @ outcomes[used]
         residuals, places = outcomes[used] - x @ slopes, design.timeline.positions[used]
         for place, r in enumerate(group):

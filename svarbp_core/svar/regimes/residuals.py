@@ -44,15 +44,17 @@ def log_likelihoods(fits: RegimeFits, corrected: Floats) -> list[float]:
 
 
 def residuals_chart(fit: Json, series: Json, variables: Sequence[int]) -> Chart:
-    """As Figure 1 of Lütkepohl and Strohsal (2025), with each regime's two standard deviations."""
-    axis, labels = TimeAxis(series), series["labels"]
-    by_date = dict(zip(fit["history"]["dates"], fit["residuals"], strict=True))
+    """As Figure 1 of Lütkepohl and Strohsal (2025), with the model's two standard deviations."""
+    axis, labels, dates = TimeAxis(series), series["labels"], fit["history"]["dates"]
+    by_date = dict(zip(dates, fit["residuals"], strict=True))
 
     def panel(i: int) -> Panel:
         marks: list[Mark] = [Rule(FAINT, y=0)]
+        reach, stop = [2 * row[i] for row in fit["volatility"]], 0
         for r, regime in enumerate(fit["regimes"]):
-            ends, reach = [regime["first"], regime["last"]], 2 * regime["covariance"][i][i] ** 0.5
-            marks.append(Band(axis(ends), [-reach] * 2, [reach] * 2, regime_colour(r)))
+            rows = slice(stop, stop := stop + regime["observations"])
+            lower = [-value for value in reach[rows]]
+            marks.append(Band(axis(dates[rows]), lower, reach[rows], regime_colour(r)))
         values = [by_date[label][i] if label in by_date else None for label in labels]
         marks.append(axis.line(labels, values, INK, width=1))
         return axis.panel(f"{fit['variables'][i]}: residuals, and ±2 standard deviations", marks)

@@ -1,6 +1,5 @@
 """Each regime's estimates and responses, and the differences between regimes."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -19,10 +18,8 @@ from svarbp_core.inference.result import (
     Record,
     Result,
     SpanTest,
-    chosen,
     unique,
 )
-from svarbp_core.inference.task_results import series_result
 from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.identification.estimate import Request
 from svarbp_core.svar.identification.naming import named_shocks
@@ -31,6 +28,7 @@ from svarbp_core.svar.reduced.chow import ChowTest, chow_tests
 from svarbp_core.svar.reduced.ols import without_fixed
 from svarbp_core.svar.regimes.all_regimes import EqualResponses, equal_responses
 from svarbp_core.svar.regimes.cautions import (
+    assumption_notes,
     comparison_notes,
     fit_notes,
     naming_notes,
@@ -41,23 +39,22 @@ from svarbp_core.svar.regimes.cautions import (
 )
 from svarbp_core.svar.regimes.charts import (
     OTHER_SHOCKS,
-    historical_decomposition,
-    regime_responses,
-    response_differences,
-    variance_decomposition,
 )
-from svarbp_core.svar.regimes.check_charts import identified_set_chart
-from svarbp_core.svar.regimes.comparison import Comparison, compare, usual_pairs, usual_regimes
+from svarbp_core.svar.regimes.comparison import Comparison, compare, usual_pairs
 from svarbp_core.svar.regimes.data_cautions import scale_notes
 from svarbp_core.svar.regimes.description import described
 from svarbp_core.svar.regimes.each_regime import each_regime, labelled
 from svarbp_core.svar.regimes.fitting import Fitted, fit_at
-from svarbp_core.svar.regimes.overlay import doubts, overlay_on
+from svarbp_core.svar.regimes.freed import Freed, freed
+from svarbp_core.svar.regimes.influence import influence_notes
+from svarbp_core.svar.regimes.plotting import chart_of
 from svarbp_core.svar.regimes.projections import Projections, projections_of
 from svarbp_core.svar.regimes.regime import Regime, Restriction, restriction_test
-from svarbp_core.svar.regimes.residuals import point_fits, residuals_chart
+from svarbp_core.svar.regimes.residuals import point_fits
 from svarbp_core.svar.regimes.structure import JointStructure, joint_structure
 from svarbp_core.svar.regimes.summary import sections
+from svarbp_core.svar.regimes.variance_change import variance_change
+from svarbp_core.svar.regimes.volatility import relative_weights, volatility_of, weighting_notes
 from svarbp_core.svar.responses.counterfactual import PARTS, swapped
 from svarbp_core.svar.responses.decomposition import exogenous_history, history
 from svarbp_core.svar.responses.restrictions import parse_restrictions
@@ -65,8 +62,6 @@ from svarbp_core.svar.responses.transmission_tests import transmission_tests
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_OTHER_KINDS = ("exogenous", "generalised")
 
 
 @dataclass(frozen=True)
@@ -93,6 +88,8 @@ class Regimes(Result):
         How the shocks were identified.
     slopes : str
         Whether the regimes' slopes are "separate", "common", or "shared" except as `what_breaks`.
+    weighting : str
+        "volatility" if the periods are weighted by the errors' volatility paths, and else "none".
     variables, shocks, regressors, exogenous : tuple of str
         The names along the axes of every array. A shock that the data identify is named after a
         series only if it is that series' shock in every regime, and is otherwise numbered.
@@ -117,13 +114,15 @@ class Regimes(Result):
     equal_responses : EqualResponses or None
         The tests that the responses are the same in all regimes at once, if any pair has a test.
     chow_tests : tuple of ChowTest
-        That all parameters, and that the error covariance, are constant.
+        That all parameters, and that the error covariance, are constant. They assume a constant
+        volatility in each regime, so there are none with weighting.
     transmission_tests : tuple of Outcome
         That the shocks are transmitted alike in all regimes, where the scheme allows a test.
     structure : JointStructure or None
         The parameters of a scheme that ties the regimes together.
-    residuals : ndarray
-        (periods, variables), for the periods of `history.dates`.
+    residuals, volatility, weights : ndarray
+        (periods, variables), for the periods of `history.dates`; see their tables. `weights` is
+        None without weighting.
     history : History
         The historical decomposition.
     methods : tuple of str
@@ -145,6 +144,7 @@ class Regimes(Result):
 
     scheme: str
     slopes: str
+    weighting: str
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
     regressors: tuple[str, ...]
@@ -162,11 +162,14 @@ class Regimes(Result):
     transmission_tests: tuple[Outcome, ...]
     structure: JointStructure | None
     residuals: Floats
+    volatility: Floats
+    weights: Floats | None
     history: History
     methods: tuple[str, ...]
     notes: tuple[Note, ...]
     _model: Model
     _fitted: Fitted
+    _free: Freed | None
 
     def impact_table(self) -> pd.DataFrame:
         """Each regime's impact matrix, with a row of standard errors under each variable's."""
@@ -197,6 +200,41 @@ class Regimes(Result):
     def fitted_table(self) -> pd.DataFrame:
         """The series less their residuals, indexed as the data are."""
         return self._by_period(self._fitted.fits.design.y - self.residuals)
+
+    def volatility_table(self) -> pd.DataFrame:
+        """Each error's standard deviation at each period, indexed as the data are.
+
+        It is a path with weighting and under a scheme that models one, and otherwise constant
+        within each regime.
+        """
+        return self._by_period(self.volatility)
+
+    def weights_table(self) -> pd.DataFrame:
+        """How much each period counts in each equation, where the average period counts 1."""
+        if self.weights is None:
+            raise InputError("The periods are not weighted. Fit with weighting='volatility'.")
+        return self._by_period(self.weights)
+
+    def variance_change(
+        self, earlier: int = 1, later: int = 2, horizon: int | None = None
+    ) -> pd.DataFrame:
+        """Good luck or good policy: why each series' volatility differs between two regimes.
+
+        `before` and `after` are the standard deviations that the two regimes imply. `shocks` is
+        the part of their difference that comes from the errors' covariance, and `propagation` the
+        part from the lag coefficients; each has an interval with the coverage of the bands. A
+        change in policy can also show as smaller shocks (Benati and Surico 2009).
+
+        Parameters
+        ----------
+        earlier, later : int
+            The regimes, numbered from 1.
+        horizon : int, optional
+            The shocks of so many earlier periods count. By default it is ten years, or less if a
+            regime is explosive; the table's `attrs["horizon"]` has it.
+        """
+        places = self._place(earlier), self._place(later)
+        return variance_change(self._model, self._fitted, *places, horizon).table()
 
     def exogenous_table(self) -> pd.DataFrame:
         """The responses to a rise of one unit, for one period, in each exogenous series."""
@@ -238,7 +276,7 @@ class Regimes(Result):
         """The responses of one regime less those of another; regimes are numbered from 1."""
         places, error = (self._place(earlier), self._place(later)), self._fitted.sampling_error
         responses = error.through(self._model.responses())
-        return compare(self._model, self._fitted.fits, error, responses, *places)
+        return compare(self._model, self._fitted, self._free, responses, *places)
 
     def counterfactual(self, regime: int, donor: int, part: str) -> pd.DataFrame:
         """A regime's responses, with bands, had it the donor's slopes, impact or variances."""
@@ -302,14 +340,14 @@ class Regimes(Result):
         kind : str
             "responses" overlays the regimes' impulse responses, "differences" shows the last
             regime less the first, "variance" the shares of forecast-error variance, and "history"
-            the historical decomposition. "residuals" draws those over time. "exogenous" and
-            "generalised" overlay those responses. Under the sign scheme, "set" draws the bounds of
-            the identified set.
+            the historical decomposition. "residuals" draws those over time, and "volatility" their
+            standard deviations with any weights. "exogenous" and "generalised" overlay those
+            responses. Under the sign scheme, "set" draws the bounds of the identified set.
         shock : str, optional
             One of `shocks`, to draw the responses or differences for it alone.
         variable : str, optional
             The variable whose history is decomposed, by default the first; or the only one whose
-            residuals are drawn.
+            residuals or volatility are drawn.
         regimes : sequence of int, optional
             The numbers of the regimes to draw; by default all of up to four, or the three longest.
             "differences" takes the first and the last of them.
@@ -317,42 +355,7 @@ class Regimes(Result):
             Another scheme, or another fit at the same breaks. Its responses are drawn dotted, each
             beside those of the shock that it is most like.
         """
-        kinds = ["responses", "differences", "variance", "history", "residuals", *_OTHER_KINDS]
-        chosen("kind", kind, [*kinds, "set"])
-        if overlay is not None and kind != "responses":
-            raise InputError("Only the responses can have an overlay. Leave out kind or overlay.")
-        fit, series = self.to_dict(), series_result(self._model.frame)
-        shocks = [chosen("shock", shock, self.shocks)] if shock else range(len(self.shocks))
-        lengths = [regime.observations for regime in self.regimes]
-        shown = sorted(map(self._place, regimes)) or usual_regimes(lengths)
-        if kind == "responses":
-            other = None if overlay is None else overlay_on(fit, self._under(overlay))
-            for text in doubts(other or {}):
-                warnings.warn(text, stacklevel=2)
-            return plotted(regime_responses(fit, shocks, series["frequency"], "all", other, shown))
-        if kind == "residuals":
-            names = [variable] if variable else self.variables
-            rows = [chosen("variable", name, self.variables) for name in names]
-            return plotted(residuals_chart(fit, series, rows))
-        if kind in _OTHER_KINDS:
-            impulses = range(len(getattr(self, f"{kind}_table")().index.levels[-1]))
-            chart = regime_responses(
-                fit, impulses, series["frequency"], "all", None, shown, f"{kind}_irf"
-            )
-            return plotted(chart)
-        if kind == "set":
-            if "set_lower" not in fit["regimes"][0]:
-                raise InputError("Only the sign scheme has an identified set. Plot the responses.")
-            return plotted(identified_set_chart(fit, shocks, series["frequency"], shown))
-        if kind == "variance":
-            return plotted(variance_decomposition(fit, series["frequency"], shown))
-        if kind == "history":
-            row = chosen("variable", variable or self.variables[0], self.variables)
-            return plotted(historical_decomposition(fit, series, row))
-        if len(shown) < 2:
-            raise InputError("One regime has no differences to plot. Give a break date.")
-        widest = self.compare(shown[0] + 1, shown[-1] + 1).to_dict()
-        return plotted(response_differences(fit, widest, shocks, series["frequency"]))
+        return plotted(chart_of(self, kind, shock, variable, regimes, overlay))
 
     def _under(self, scheme: "str | Regimes") -> "Regimes":
         if isinstance(scheme, Regimes):
@@ -389,9 +392,10 @@ def regimes_of(
     executor: Executor,
     changes: Sequence[Any] = (),
     notes: Sequence[Note] = (),
+    tested: bool = True,
 ) -> Regimes:
     """`changes` say what breaks at the dates, in place of the setting. `notes` are the warnings of
-    a search that found them."""
+    a search that found them. Unless `tested`, what the model assumes to be equal gets no test."""
     settings = model.specification
     model.check_scheme()
     for text in settings.hypotheses:
@@ -401,19 +405,21 @@ def regimes_of(
     if settings.generalised:  # they must not depend on the scheme
         slopes = "common" if fits.estimator.common_slopes else "separate"
         reduced = fit_at(model.by_cholesky(slopes=slopes), dates, executor, changes)
-    if fits.cuts and not fitted.changes:
+    if fits.cuts and not fitted.changes and not model.weighted:
         design = replace(without_fixed(fits.design), further=None, paired=False)
         draws = replace(model.draws, count=0) if fitted.source == "posterior" else model.draws
         chow = chow_tests(design, fits.cuts, draws, executor)
     impacts = fits.parameters[..., fits.design.k :]
     model = replace(model, found_names=named_shocks(fits.scheme, impacts))
-    describe = partial(_describe, model, fitted, reduced, tuple(chow), tuple(notes))
+    free = freed(model, fitted, executor) if tested else None
+    describe = partial(_describe, model, fitted, free, reduced, tuple(chow), tuple(notes))
     return call(executor, "Computing responses", describe)
 
 
 def _describe(
     model: Model,
     fitted: Fitted,
+    free: Freed | None,
     reduced: Fitted | None,
     chow: tuple[ChowTest, ...],
     earlier_notes: tuple[Note, ...],
@@ -426,7 +432,7 @@ def _describe(
     )
     regimes = tuple(each_regime(model, fitted, responses, request, reduced))
     pairs = usual_pairs([regime.observations for regime in regimes])
-    comparisons = tuple(compare(model, fits, raw, responses, *pair) for pair in pairs)
+    comparisons = tuple(compare(model, fitted, free, responses, *pair) for pair in pairs)
     baseline, parts = history(fits)
     shown = [*labels.order, *range(len(shocks), parts.shape[-1])]
     driven = exogenous_history(fits) if design.exogenous else None
@@ -441,12 +447,15 @@ def _describe(
     notes = [
         *model.notes,
         *earlier_notes,
+        *influence_notes(model, fitted, regimes),
+        *weighting_notes(model, fits),
         *fit_notes(fits, unordered),
         *scale_notes(fits),
         *sign_notes(fits, unordered),
         *naming_notes(model, fits),
         *structure_notes(fits, structure),
         *comparison_notes(fits, comparisons),
+        *assumption_notes(fitted, comparisons),
         *([] if raw.drawn else slopes_test_notes(fits, comparisons)),
         *fitted.notes,
         *unbounded_notes(regimes),
@@ -456,6 +465,7 @@ def _describe(
     return Regimes(
         scheme=model.scheme.name,
         slopes="shared" if fitted.changes else slopes,
+        weighting="volatility" if model.weighted else "none",
         variables=design.variables,
         shocks=shocks,
         regressors=design.regressors,
@@ -473,11 +483,14 @@ def _describe(
         transmission_tests=tuple(turning),
         structure=structure,
         residuals=point_fits(fits).residuals,
+        volatility=volatility_of(fits, [regime.covariance for regime in regimes]),
+        weights=relative_weights(fits),
         history=History(design.timeline.labels, baseline, parts[..., shown], driven),
         methods=tuple(described(model, fitted)),
         notes=unique(notes),
         _model=model,
         _fitted=fitted,
+        _free=free,
     )
 
 

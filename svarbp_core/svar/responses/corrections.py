@@ -54,6 +54,9 @@ def with_clustering(sampling_error: SamplingError, fits: RegimeFits) -> Sampling
     unit impact stay as they are.
     """
     k, shocks, errors = fits.design.k, fits.shocks(), sampling_error.errors.copy()
+    if (weights := fits.design.weights) is not None:
+        pairs = zip(shocks, fits.regimes, strict=True)
+        shocks = [own * weights.counted[rows, None] for own, rows in pairs]
     own = [size_dependence([regime[:, [j]] for regime in shocks])[0] for j in range(fits.design.n)]
     ratios = 1 + _SQUARES_OVER_SIZES * (np.array(own) - 1)
     added = np.array([_missed(regime, ratios, sampling_error.drawn) for regime in shocks])

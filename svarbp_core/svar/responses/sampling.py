@@ -99,6 +99,7 @@ def bootstrap_error(
     """
     centre = unbiased_parameters(fits)
     bootstrap = fits.estimator.bootstrap(fits, centre[..., : fits.design.k])
+    clustering &= not fits.estimator.weighted  # whose draws keep the volatility as it was
     clustered = clustering and draws.kind == "residual" and not fits.design.paired
     draw = ClusteredDraws.of(bootstrap) if clustered else partial(bootstrap.draw, kind=draws.kind)
     task = partial(_on_draw, fits, draw, draws.seed, redate)
@@ -109,14 +110,29 @@ def bootstrap_error(
     )
 
 
-def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:
-    (regime, dropped), design = job, fits.design
-    sample = design.rows(np.isin(np.arange(design.length), dropped, invert=True))
-    cuts = [cut - int((dropped < cut).sum()) for cut in fits.cuts]
-    regimes, parameters = segments(cuts, sample.length), fits.parameters
+def without_rows(fits: RegimeFits, dropped: Integers) -> Floats | None:
+    """All regimes' parameters without these rows, if they can still be fitted."""
+    sample, regimes = _sample_without(fits, dropped)
+    if min(rows.stop - rows.start for rows in regimes) < 1:
+        return None
     try:
-        if not fits.estimator.separable:
-            return _if_identified(fits, fits.refit(sample, regimes))
+        return _if_identified(fits, fits.refit(sample, regimes))
+    except (FitError, np.linalg.LinAlgError):
+        return None
+
+
+def _sample_without(fits: RegimeFits, dropped: Integers) -> tuple[Design, list[slice]]:
+    sample = fits.design.rows(np.isin(np.arange(fits.design.length), dropped, invert=True))
+    cuts = [cut - int((dropped < cut).sum()) for cut in fits.cuts]
+    return sample, segments(cuts, sample.length)
+
+
+def _without(fits: RegimeFits, job: tuple[int, Integers]) -> Floats | None:
+    regime, dropped = job
+    if not fits.estimator.separable:
+        return without_rows(fits, dropped)
+    (sample, regimes), parameters = _sample_without(fits, dropped), fits.parameters
+    try:
         parameters[regime] = fits.refit_one(regime, sample.rows(regimes[regime]))
     except (FitError, np.linalg.LinAlgError):
         return None

@@ -39,14 +39,17 @@ def test_the_coefficients_are_gls_of_the_stacked_system():
     blocks = [np.hstack([z, rows > 109]), np.hstack([z * ~late, z * late]), z]
     x = np.zeros((298, 3, 29))
     x[:, 0, :8], x[:, 1, 8:22], x[:, 2, 22:] = blocks
-    unmix = np.linalg.inv([r.impact for r in fit.regimes for _ in range(r.observations)])
+    fits = fit._fitted.fits
+    roots = np.linalg.cholesky(fit_shared(design.y, z, fits.regimes, fits.sharing).covariances)
+    unmix = np.linalg.inv(roots).repeat([r.observations for r in fit.regimes], axis=0)
     gls = sm.OLS((unmix @ design.y[..., None]).ravel(), (unmix @ x).reshape(-1, 29)).fit()
     b, (first, loud, *_, last) = gls.params, fit.regimes
     assert_allclose(first.coefficients, [b[:7], b[8:15], b[22:]], atol=1e-9)
     assert_allclose(last.coefficients, [[*b[:6], b[6] + b[7]], b[15:22], b[22:]], atol=1e-9)
     assert 0.8 < np.median(first.coefficients_se[2] / gls.bse[22:]) < 1.25
     assert_allclose(loud.impact[:2], first.impact[:2])
-    assert_allclose(loud.impact[2] / first.impact[2], 5, rtol=0.5)
+    assert_allclose(loud.impact[2, :2], first.impact[2, :2])
+    assert_allclose(loud.covariance[2, 2] ** 0.5 / first.covariance[2, 2] ** 0.5, 5, rtol=0.5)
     only_the_mean = next(c for c in fit.comparisons if (c.earlier, c.later) == (3, 4))
     assert not only_the_mean.difference.any() and np.isnan(only_the_mean.p_values).all()
 
@@ -76,9 +79,11 @@ def test_schemes_work_on_regimes_of_one_period(scheme, draws):
     assert all((r.irf_lower[1:] < r.irf_upper[1:]).all() for r in fit.regimes)
     assert_allclose(fit.history.baseline + fit.history.parts.sum(axis=-1), data[2:], atol=1e-9)
     assert_allclose(fit.regimes[2].impact, fit.regimes[3].impact)
-    shares = scheme in ("reflection", "pml")
-    assert any("share the relative impacts" in text for text in fit.warnings) == shares
-    if shares:
+    assert not any("share the relative impacts" in text for text in fit.warnings)
+    if scheme in ("reflection", "pml"):
+        changes = f"{CHANGES}; 100 impact; 108 impact"
+        fit = fit_regimes(data, [], scheme=scheme, changes=changes, horizon=0)
+        assert any("share the relative impacts" in text for text in fit.warnings)
         short = fit.regimes[1].impact
         whole = fit_regimes(data, [], scheme=scheme, changes="109 mean of y1", horizon=0)
         assert short[2, 2] > 2.5 * fit.regimes[0].impact[2, 2]

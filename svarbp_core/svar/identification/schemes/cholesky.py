@@ -27,6 +27,7 @@ class Cholesky(Triangular):
     name = "cholesky"
     title = "Cholesky"
     description = "Each variable reacts on impact only to its own shock and to those before it."
+    recursive = True
     Options = OrderOptions
     controls = (Control("order", "Order, first to last", "variables", "as above"),)
 

@@ -19,6 +19,7 @@ class LongRun(Cholesky):
         "A shock has no lasting effect on the level of variables before its own. Enter those as "
         "growth rates."
     )
+    recursive = False
     uses_slopes = True
     needs_stability = True
 
