@@ -7,14 +7,28 @@ import dash_mantine_components as dmc
 from dash import html
 from dash.development.base_component import Component
 
+from svarbp_core.inference.result import WEIGHTS
 from svarbp_core.jobs.task import Json
 from svarbp_core.text import counted
+
+from .controls import button
 
 
 def notes(result: Json | None, *topics: str, folded: bool = False) -> Component | None:
     """A result's warnings on these topics. `folded` shows them as one line until it is opened."""
-    found = [note["text"] for note in (result or {}).get("notes", ()) if note["topic"] in topics]
-    return warnings(found, folded=folded)
+    found = [note for note in (result or {}).get("notes", ()) if note["topic"] in topics]
+    return warnings([note["text"] for note in ranked(found)], folded=folded)
+
+
+def ranked(found: Iterable[Json]) -> list[Json]:
+    """Each of these notes once, the heaviest first."""
+    once = {note["text"]: note for note in found}
+    return sorted(once.values(), key=lambda note: WEIGHTS.index(note["weight"]))
+
+
+def remedy_button(remedy: Json | None) -> Any:
+    """For a note on the VAR."""
+    return remedy and button(remedy["label"], {"settings": remedy["settings"]})
 
 
 def warnings(texts: Iterable[str], folded: bool = False) -> Component | None:

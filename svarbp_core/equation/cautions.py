@@ -11,9 +11,10 @@ from svarbp_core.equation.estimation.fit import Fit
 from svarbp_core.equation.estimation.partial import PartialPartitions
 from svarbp_core.equation.model import USUAL_DRAWS, EquationModel
 from svarbp_core.equation.regimes import EquationRegime, FirstStage, long_run_series
-from svarbp_core.equation.settings import EquationSpecification
+from svarbp_core.equation.settings import MOST_BREAKS, EquationSpecification
 from svarbp_core.inference.partition import most_breaks
-from svarbp_core.inference.result import Note
+from svarbp_core.inference.remedies import BOOTSTRAP, lower_trim, more_breaks
+from svarbp_core.inference.result import Note, Remedy
 from svarbp_core.text import counted, listed, option_name
 
 WEAK = 10  # the first-stage F of Staiger and Stock's (1997) rule of thumb
@@ -30,11 +31,15 @@ def search_notes(model: EquationModel, best: Sequence[int], chosen: bool) -> Ite
             f"{asked} breaks do not fit into regimes of at least {shortest} observations, so the "
             f"search stops at {fit}. Lower the trimming to look for more."
         )
-        yield Note("breaks", text)
+        yield Note("breaks", text, remedy=_lower_trim(model))
     if chosen and len(best) == partitions.breaks:
         limit = "fit. Lower the trimming" if len(best) == fit else "were tried. Raise max_breaks"
         text = f"The number chosen, {len(best)}, is the most breaks that {limit} to look for more."
-        yield Note("breaks", text)
+        yield Note(
+            "breaks",
+            text,
+            remedy=_lower_trim(model) if len(best) == fit else more_breaks(asked, MOST_BREAKS),
+        )
     tight = np.diff([0, *best, model.length]) == shortest
     if edge := [cut for i, cut in enumerate(best) if tight[i] or tight[i + 1]]:
         text = (
@@ -42,7 +47,7 @@ def search_notes(model: EquationModel, best: Sequence[int], chosen: bool) -> Ite
             f"{listed(model.design.timeline.dates(edge))}. The best date may lie beyond the edge, "
             "or an outlier may be pulling it. Try a lower trimming."
         )
-        yield Note("dates", text)
+        yield Note("dates", text, remedy=_lower_trim(model))
     if unproven := [m for m in range(partitions.breaks + 1) if not partitions.proven(m)]:
         text = (
             f"With {listed(unproven)} breaks the search was too large to finish: those dates are "
@@ -61,7 +66,7 @@ def error_notes(model: EquationModel, fit: Fit) -> Iterator[Note]:
     residuals, variance = fit.residuals, model.settings.error_variance
     if (rss := residuals @ residuals) <= rounding_floor(model.design.y):
         text = "The equation fits exactly, so tests and standard errors only measure rounding."
-        yield Note("breaks", text)
+        yield Note("breaks", text, "warning")
         return
     correlation = residuals[1:] @ residuals[:-1] / rss
     if variance != "hac" and abs(correlation) * np.sqrt(model.length) > 2.58:
@@ -70,7 +75,7 @@ def error_notes(model: EquationModel, fit: Fit) -> Iterator[Note]:
             "the criteria, the tests and the date sets. Add lags of y, or choose the number by "
             "tests with the HAC error variance."
         )
-        yield Note("breaks", text)
+        yield Note("breaks", text, "warning")
 
 
 def size_notes(model: EquationModel, select: str | None) -> Iterator[Note]:
@@ -82,7 +87,7 @@ def size_notes(model: EquationModel, select: str | None) -> Iterator[Note]:
             "For a nonlinear equation these tests compare sums of squares: they assume one error "
             "variance, and parameters that are identified in every regime."
         )
-        yield Note("profile", text)
+        yield Note("profile", text, "remark")
     elif each < _ENOUGH.get(variance, 0):
         ask = f"Set {option_name('draws')} to {USUAL_DRAWS}"
         way = "Rely on the bootstrap p-values." if model.draws else f"{ask} for bootstrap p-values."
@@ -91,13 +96,13 @@ def size_notes(model: EquationModel, select: str | None) -> Iterator[Note]:
             f"the asymptotic tests with the {variance} error variance reject too often, above all "
             f"against many breaks. {way}"
         )
-        yield Note("profile", text)
+        yield Note("profile", text, remedy=None if model.draws else BOOTSTRAP)
         if select and select not in CRITERIA and not model.settings.draws:
             text = (
                 "The number of breaks was chosen by asymptotic p-values, which find too many in "
                 f"regimes this short. {ask} to choose it by bootstrap p-values."
             )
-            yield Note("breaks", text)
+            yield Note("breaks", text, "warning", BOOTSTRAP)
 
 
 def regime_notes(
@@ -144,7 +149,7 @@ def dummy_notes(model: EquationModel, fit: Fit) -> Iterator[Note]:
             "error assumes errors of at least the usual size, and the p-value assumes that they "
             "are normal."
         )
-        yield Note("responses", text)
+        yield Note("responses", text, "remark")
 
 
 def instrument_notes(stages: Sequence[FirstStage]) -> Iterator[Note]:
@@ -155,10 +160,14 @@ def instrument_notes(stages: Sequence[FirstStage]) -> Iterator[Note]:
                 f"The instruments are weak for {stage.regressor} from {listed(spans)}. Dates, "
                 "tests and standard errors assume strong ones: use fewer and stronger instruments."
             )
-            yield Note("identification", text)
+            yield Note("identification", text, "warning")
     if breaks := sum(len(stage.breaks) for stage in stages):
         text = (
             f"The first stages have {counted(breaks, 'break')}, and the p-values of these tests "
             "assume none. Choose the number of breaks by BIC or HQ."
         )
         yield Note("profile", text)
+
+
+def _lower_trim(model: EquationModel) -> Remedy | None:
+    return None if model.settings.min_length else lower_trim(model.settings.trim)

@@ -155,7 +155,7 @@ def _notes(
             "These periods are not used either, because their lags or leads are left out: "
             f"{periods}."
         )
-    return tuple(Note("data", text) for text in texts)
+    return tuple(Note("data", text, "remark") for text in texts)
 
 
 def _check_roles(

@@ -108,9 +108,16 @@ class Result(Record):
     def summary(self) -> str:
         """The findings as plain text."""
         parts = self._sections()
-        if self.notes:
-            parts.append("\n".join(["Warnings", *(f"- {text}" for text in self.warnings)]))
+        for heading, texts in self._noted().items():
+            parts.append("\n".join([heading, *(f"- {text}" for text in texts)]))
         return "\n\n".join(parts)
+
+    def _noted(self) -> dict[str, list[str]]:
+        """The notes' texts under their headings, the heaviest first."""
+        headings: dict[str, str] = {}
+        for note in sorted(self.notes, key=lambda note: WEIGHTS.index(note.weight)):
+            headings.setdefault(note.text, "Remarks" if note.weight == "remark" else "Warnings")
+        return {own: [t for t in headings if headings[t] == own] for own in headings.values()}
 
     def _sections(self) -> list[str]:
         raise NotImplementedError
@@ -120,9 +127,9 @@ class Result(Record):
 
     def _repr_html_(self) -> str:
         parts = [s.html() if isinstance(s, Titled) else _paragraph(s) for s in self._sections()]
-        if self.notes:
-            items = "".join(f"<li>{escape(text)}</li>" for text in self.warnings)
-            parts.append(f"<p><strong>Warnings</strong></p><ul>{items}</ul>")
+        for heading, texts in self._noted().items():
+            items = "".join(f"<li>{escape(text)}</li>" for text in texts)
+            parts.append(f"<p><strong>{heading}</strong></p><ul>{items}</ul>")
         # These classes stop MathJax from reading the dollar signs in users' names as formulas.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 

@@ -8,6 +8,7 @@ import numpy as np
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor, one_blas_thread
 from svarbp_core.inference.partition import most_breaks
+from svarbp_core.inference.remedies import BOOTSTRAP, lower_trim, more_breaks
 from svarbp_core.inference.result import Note, unique
 from svarbp_core.inference.timeline import segments
 from svarbp_core.series.prepare.sample import Data
@@ -26,7 +27,7 @@ from svarbp_core.system.result import (
     SystemRegime,
 )
 from svarbp_core.system.search import Part, Search, cuts_of
-from svarbp_core.system.settings import SystemSpecification
+from svarbp_core.system.settings import MOST_BREAKS, SystemSpecification
 from svarbp_core.text import counted, listed, p_phrase
 
 _MOST_GLS_COEFFICIENTS = 400
@@ -118,7 +119,7 @@ def date_system(
         partitions=partitions,
         regimes=regimes,
         log_likelihood=fit.log_likelihood,
-        notes=unique([*(Note("data", text) for text in notices), *cautions]),
+        notes=unique([*(Note("data", text, "remark") for text in notices), *cautions]),
         _series=series,
     )
 
@@ -243,6 +244,7 @@ def _cautions(
             "The p-values are asymptotic, and find too many breaks when a regime has few "
             f"observations for each parameter. Here {size} may change, and a regime may have "
             f"{search.shortest} observations. Set draws to 199 or more for bootstrap p-values.",
+            remedy=BOOTSTRAP,
         )
     tests_covariance = parts != ("coefficients",) and settings.covariance_breaks != 0
     if tests_covariance and not settings.draws and len(parts) == 1 and kurtosis_factor(fit) < 0.8:
@@ -250,6 +252,8 @@ def _cautions(
             "breaks",
             "The errors have fatter tails than the normal distribution, which the asymptotic tests "
             "of the covariance take for breaks. The bootstrap allows for that.",
+            "warning",
+            BOOTSTRAP,
         )
     if tests_covariance and fit.cuts.covariance:
         yield Note(
@@ -264,12 +268,17 @@ def _cautions(
             "the wild bootstrap, or give the covariance breaks of its own (covariance_breaks).",
         )
     if settings.breaks == "auto" and max(map(len, fit.cuts)) == settings.max_breaks > 1:
-        yield Note("breaks", "The search stopped at max_breaks. Raise it to look for more breaks.")
+        yield Note(
+            "breaks",
+            "The search stopped at max_breaks. Raise it to look for more breaks.",
+            remedy=more_breaks(settings.max_breaks, MOST_BREAKS),
+        )
     if not all(partition.exact for partition in partitions):
         yield Note(
             "dates",
             "The regimes share parameters, so dates for several breaks come from a search with "
             "several starts. They are very likely the best, but that is not proven.",
+            "remark",
         )
     for each in dates:
         possible = np.array(each.date_set.candidates)[np.isfinite(each.date_set.profiles[0])]
@@ -278,4 +287,5 @@ def _cautions(
                 "dates",
                 f"The set for the break after {each.date} reaches a date at which a regime is as "
                 "short as the trimming allows. Lower trim to see whether it goes further.",
+                remedy=lower_trim(settings.trim),
             )

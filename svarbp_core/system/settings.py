@@ -8,7 +8,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.prepare.settings import Preparation
 from svarbp_core.settings import Probability, as_tuple
 
-_MOST_BREAKS = 10
+MOST_BREAKS = 10
 
 
 class SystemSpecification(Preparation):
@@ -43,7 +43,7 @@ class SystemSpecification(Preparation):
     covariance_breaks: int | None = Field(
         default=None,
         ge=0,
-        le=_MOST_BREAKS,
+        le=MOST_BREAKS,
         description="A number of covariance breaks with dates of their own; breaks then counts "
         "those of the coefficients",
     )
@@ -51,7 +51,7 @@ class SystemSpecification(Preparation):
         default=0.15, ge=0.02, lt=0.5, description="The shortest regime, as a share of the sample"
     )
     max_breaks: int = Field(
-        default=3, ge=1, le=_MOST_BREAKS, description="The most breaks to look for"
+        default=3, ge=1, le=MOST_BREAKS, description="The most breaks to look for"
     )
     level: float = Field(default=0.05, ge=0.005, le=0.5, description="Level of the tests")
     set_level: Probability = Field(default=0.95, description="Coverage of each break's date set")
@@ -76,8 +76,8 @@ class SystemSpecification(Preparation):
         text = str(value).strip().lower()
         if text == "auto":
             return text
-        if text not in ("none", *map(str, range(_MOST_BREAKS + 1))):
-            raise ValueError(f"Give auto, or a whole number up to {_MOST_BREAKS}")
+        if text not in ("none", *map(str, range(MOST_BREAKS + 1))):
+            raise ValueError(f"Give auto, or a whole number up to {MOST_BREAKS}")
         return 0 if text == "none" else int(text)
 
     def check(self) -> None:

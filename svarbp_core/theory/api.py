@@ -269,7 +269,7 @@ def _univariate_model(data: Data, settings: TheorySettings, names: tuple[str, ..
     lags = max(int(table[settings.lags].idxmin()) for table in tables)
     model = build_model(data, specification.changed(lags=lags))
     text = f"{settings.lags.upper()} chose up to {counted(lags, 'lag')} for the series one by one."
-    return replace(model, notes=(*model.notes, Note("data", text)))
+    return replace(model, notes=(*model.notes, Note("data", text, "remark")))
 
 
 def _differenced_model(data: Data, specification: Specification) -> Model:
@@ -280,4 +280,6 @@ def _differenced_model(data: Data, specification: Specification) -> Model:
     kept = ("columns", "lags", "max_lags", "trend", "seasonal", "exogenous", "scheme")
     rest = {name: getattr(specification, name) for name in kept}
     model = build_model(growth.iloc[1:], Specification.checked(gaps="leave-out", **rest))
-    return replace(model, notes=(*(Note("data", text) for text in prepared.notices), *model.notes))
+    return replace(
+        model, notes=(*(Note("data", text, "remark") for text in prepared.notices), *model.notes)
+    )

@@ -86,6 +86,7 @@ def blocks_of(
             f"No break is found in {listed(idle)} when it is placed elsewhere in the ordering "
             "either, so the data would accept other orderings as well. Treat its place as "
             "untested.",
+            "warning",
         )
     return OrderingCheck(
         procedure="blocks",
@@ -192,6 +193,7 @@ def _ordering(
             "identification",
             "A break tests only who comes before and after the block that broke. The order of "
             "neighbouring blocks that did not break is your assumption, and is not tested.",
+            "remark",
         )
     order = tuple(name for block in blocks for name in block)
     return fields | {"order": order, "restrictions": impact_patterns(blocks, broke)}

@@ -132,6 +132,7 @@ def _pairs(
                     "identification",
                     "Some date sets cover over a quarter of the sample, so they can meet by "
                     "chance. Do not rest a conclusion on the breaks' coinciding.",
+                    "warning",
                 )
             yield BreakPair(name, date, other, other_date, gap, gap <= delay)
 

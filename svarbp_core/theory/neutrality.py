@@ -98,6 +98,7 @@ def neutrality_of(
             f"{min(each.statistic for each in weak):.1f}; {_WEAK} is the usual minimum), so the "
             "p-values are unreliable. A growth rate is close to a unit root: difference it again, "
             "or, if the series are levels, say so (difference, --difference).",
+            "warning",
         )
     outcome, verdict = judge(evidence, joint, listed(source, limit=4), "long-run neutrality")
     return NeutralityCheck(

@@ -9,8 +9,9 @@ import numpy as np
 from svarbp_core.arrays import Floats, Integers
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.inference.date_set import DateSet
+from svarbp_core.inference.remedies import fewer_lags, lower_trim
 from svarbp_core.inference.resampling import bootstrap_p_value
-from svarbp_core.inference.result import Note, Topic, unique
+from svarbp_core.inference.result import Note, Remedy, Topic, Weight, unique
 from svarbp_core.settings import as_tuple
 from svarbp_core.svar.breaks.cautions import outlier_notes
 from svarbp_core.svar.changes.family import Level
@@ -66,7 +67,7 @@ class Study:
         """`regressors` counts those of the largest regression."""
         design = self.design = model.design
         self._frame = model.frame
-        self.settings, self.notes = settings, [*model.notes, *outlier_notes(design)]
+        self.settings, self.notes = settings, [*model.notes, *outlier_notes(model)]
         if settings.level * (settings.draws + 1) < 1:
             raise InputError(
                 f"With {settings.draws} draws no p-value can be as low as {settings.level:g}. "
@@ -89,6 +90,7 @@ class Study:
                 "dates",
                 f"The largest regression has {regressors} coefficients, so no break is sought in "
                 f"the first and last {self.shortest} observations. Fewer lags would reach further.",
+                remedy=fewer_lags(design.lags),
             )
         self._rules = replace(
             Rules.of(model), shortest=self.shortest, shortest_slopes=self.shortest
@@ -97,8 +99,10 @@ class Study:
             design.length, settings.draws, settings.seed, settings.clustering
         )
 
-    def note(self, topic: Topic, text: str) -> None:
-        self.notes.append(Note(topic, text))
+    def note(
+        self, topic: Topic, text: str, weight: Weight = "caution", remedy: Remedy | None = None
+    ) -> None:
+        self.notes.append(Note(topic, text, weight, remedy))
 
     def too_short(self, fact: str, first_way: str = "") -> InputError:
         return InputError(
@@ -146,6 +150,7 @@ class Study:
                 "breaks",
                 f"The volatility of {listed(names)} changed, though GARCH effects could also "
                 "explain it. To count that as a break, turn clustering off.",
+                remedy=Remedy("Count it as a break", {"clustering": False}),
             )
 
     def _note_doubtful_variance(self, cell: Cell, date_set: DateSet) -> None:
@@ -160,6 +165,7 @@ class Study:
                 f"Only the error variance of {cell.name} breaks, and its volatility also comes and "
                 "goes (GARCH effects). Such errors feign a break more often than the level says, "
                 "above all when many regressions are tested. Treat this rejection with caution.",
+                "warning",
             )
 
     def _test(self, cell: Cell) -> Stability:
@@ -193,6 +199,7 @@ class Study:
                 "breaks",
                 f"The errors of {cell.name} are autocorrelated. A break can cause that, but too "
                 "few lags can also feign a break: see whether it stays unstable with more.",
+                "warning",
             )
         in_variance_alone = coefficients.statistic <= coefficients.critical_value
         if date_set and cell.predicted == "stable" and in_variance_alone:
@@ -259,6 +266,7 @@ class Study:
                 "dates",
                 f"A break is dated on the edge of the search range ({listed(on_edge)}), so it may "
                 "lie beyond. Lower the trimming, or leave unusual periods out.",
+                remedy=lower_trim(self.settings.trim),
             )
         return {
             "regressions": tuple(regressions),

@@ -57,7 +57,7 @@ def test_the_remedy_for_an_outlier_removes_it():
     data = noise(150, 2)
     data.iloc[70, 1] = 40
     settings = svarbp.Specification(lags=1, leave_out="1975Q1")
-    remedy = remedies_of(build_model(data, settings))["outliers"]
+    remedy = remedies_of(build_model(data, settings))["outliers"].remedy
     assert remedy.settings == {"leave_out": ["1975Q1", "1987Q3"]}
     assert remedies_of(build_model(data, settings.changed(**remedy.settings))) == {}
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from svarbp_core.inference.result import Note
+from svarbp_core.inference.remedies import fewer_lags, leave_out, lower_trim, more_breaks
+from svarbp_core.inference.result import Note, Remedy
 from svarbp_core.inference.timeline import Timeline, segments
 from svarbp_core.series.calendar.periods import label_runs
 from svarbp_core.svar.breaks.sequential import Search
 from svarbp_core.svar.changes.result import Changes
 from svarbp_core.svar.model import Model
-from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.outliers import outlier_sizes
 from svarbp_core.text import counted, listed, p_phrase
 
@@ -19,9 +19,12 @@ _PUBLISHED = (
     "In samples of this size that nearly always finds breaks, also where there are none, and its "
     "criterion dates them poorly. Use it to replicate; use the calibrated procedure to decide."
 )
+_CALIBRATED = Remedy("Use the calibrated procedure", {"procedure": "calibrated"})
 
 
-def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterator[Note]:
+def edge_notes(
+    timeline: Timeline, cuts: Sequence[int], shortest: int, remedy: Remedy | None = None
+) -> Iterator[Note]:
     regimes = segments(cuts, len(timeline.labels))
     tight = [rows.stop - rows.start <= shortest for rows in regimes]
     dates = [timeline.date(cut) for i, cut in enumerate(cuts) if tight[i] or tight[i + 1]]
@@ -32,31 +35,38 @@ def edge_notes(timeline: Timeline, cuts: Sequence[int], shortest: int) -> Iterat
             "beyond it, or an outlier may be pulling it. Lower the trimming, or leave unusual "
             "periods out."
         )
-        yield Note("dates", text)
+        yield Note("dates", text, remedy=remedy)
 
 
-def outlier_notes(design: Design, skipped: Sequence[str] = ()) -> Iterator[Note]:
-    sizes = outlier_sizes(design)
+def outlier_remedy(model: Model) -> Remedy:
+    design = model.design
+    periods = design.timeline.dates(np.flatnonzero(outlier_sizes(design)) + 1)
+    return leave_out(_runs(design.timeline, periods), model.specification.leave_out)
+
+
+def outlier_notes(model: Model, skipped: Sequence[str] = ()) -> Iterator[Note]:
+    sizes = outlier_sizes(design := model.design)
     if not sizes.any():
         return
     effect = "They can pull break dates towards them, and they widen date sets and bands"
     if skipped:
         effect = (
             "The break dates and their confidence sets are estimated without "
-            f"{_runs(design.timeline, skipped)}. The regimes' estimates still include them"
+            f"{listed(_runs(design.timeline, skipped), limit=12)}. The regimes' estimates still "
+            "include them"
         )
     dates = design.timeline.dates(np.flatnonzero(sizes) + 1)
     text = (
         f"Outliers dominate the errors in {listed(dates)} (up to {sizes.max() / design.length:.0%} "
         f"of the variance in their direction). {effect}; try leaving those periods out."
     )
-    yield Note("dates", text)
+    yield Note("dates", text, remedy=outlier_remedy(model))
 
 
-def _runs(timeline: Timeline, periods: Sequence[str]) -> str:
+def _runs(timeline: Timeline, periods: Sequence[str]) -> list[str]:
     marked = np.zeros(len(timeline.index), dtype=bool)
     marked[timeline.positions[np.isin(timeline.labels, periods)]] = True
-    return listed(label_runs(timeline.index, marked), limit=12)
+    return label_runs(timeline.index, marked)
 
 
 def search_notes(
@@ -65,17 +75,17 @@ def search_notes(
     """`changes` are those of `find_changes`, if the common dates rest on the covariance alone."""
     design, settings = model.design, model.specification
     if procedure == "published":
-        yield Note("breaks", _PUBLISHED)
+        yield Note("breaks", _PUBLISHED, "warning", _CALIBRATED)
         yield from _published_edges(model.profile_model(), search)
     if procedure == "calibrated":
         yield from model.search_range()[1]
-        yield from edge_notes(design.timeline, search.cuts, model.shortest)
+        yield from edge_notes(design.timeline, search.cuts, model.shortest, _more_room(model))
     elif design.k + design.n < (shortest := model.shortest_with(search.cuts)) < model.shortest:
         text = (
             f"One regime is shorter than the trimming, so the date sets allow regimes of "
             f"{shortest} observations."
         )
-        yield from [Note("dates", text)] * bool(search.cuts)
+        yield from [Note("dates", text, "remark")] * bool(search.cuts)
     if changes and search.cuts and settings.clustering:
         yield from _persistence_notes(changes)
     if search.capped:
@@ -87,8 +97,8 @@ def search_notes(
                 f"break, because {step.outcome.note}. Use growth rates of trending series, or "
                 "drop a regressor."
             )
-            yield Note("breaks", text)
-    yield from outlier_notes(design, skipped)
+            yield Note("breaks", text, "warning")
+    yield from outlier_notes(model, skipped)
 
 
 def _persistence_notes(changes: Changes) -> Iterator[Note]:
@@ -100,26 +110,35 @@ def _persistence_notes(changes: Changes) -> Iterator[Note]:
             "periods cannot explain that, but very persistent GARCH effects could "
             f"({p_phrase(p_value)})."
         )
-        yield Note("breaks", text)
+        yield Note("breaks", text, "warning")
+
+
+def _more_room(model: Model) -> Remedy | None:
+    """What shortens the shortest regime: the trimming, unless the model's size sets it."""
+    trim = model.specification.trim
+    sized = model.shortest > trim * model.design.length
+    return fewer_lags(model.design.lags) if sized else lower_trim(trim)
 
 
 def _capped_note(model: Model, search: Search, procedure: str) -> Note:
     settings = model.specification
     sized = model.profile_model() if procedure == "published" else model
+    remedy = _more_room(sized)
     if len(search.cuts) == settings.max_breaks:
-        cause, remedy = "max_breaks allows no more", "raise it"
+        cause, way = "max_breaks allows no more", "raise it"
+        remedy = more_breaks(settings.max_breaks)
     elif sized.shortest > settings.trim * model.design.length:
         cause = f"this model needs {sized.shortest} observations in every regime"
-        remedy = (
+        way = (
             "use fewer lags or series, or date each change separately with the procedure 'separate'"
         )
     else:
-        cause, remedy = "the trimming leaves no room for another", "lower the trimming"
+        cause, way = "the trimming leaves no room for another", "lower the trimming"
     text = (
         f"The search stopped at {counted(len(search.cuts), 'break')} because {cause}, not because "
-        f"the regimes were found stable. To look further, {remedy}."
+        f"the regimes were found stable. To look further, {way}."
     )
-    return Note("breaks", text)
+    return Note("breaks", text, remedy=remedy)
 
 
 def _published_edges(model: Model, search: Search) -> Iterator[Note]:
@@ -131,4 +150,4 @@ def _published_edges(model: Model, search: Search) -> Iterator[Note]:
         edges = {rows.start + shortest, rows.stop - shortest} & set(search.cuts)
         part = model.design.rows(rows).timeline
         for cut in edges if step.rejects else ():
-            yield from edge_notes(part, [cut - rows.start], shortest)
+            yield from edge_notes(part, [cut - rows.start], shortest, _more_room(model))

@@ -13,6 +13,7 @@ from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
 from svarbp_core.execution import Executor, call
 from svarbp_core.export.chart import plotted
+from svarbp_core.inference.remedies import BOOTSTRAP
 from svarbp_core.inference.resampling import bootstrap_p_value, bootstrap_quantile
 from svarbp_core.inference.result import (
     Note,
@@ -44,6 +45,7 @@ _OVERSIZED = Note(
     "profile",
     "The asymptotic p-values and critical value of the Wald profile reject far too often in "
     "samples of usual size. Judge the profile by its bootstrap values (draws).",
+    remedy=BOOTSTRAP,
 )
 
 
@@ -209,9 +211,9 @@ def _with_bootstrap(result: WaldProfile, model: Model, executor: Executor) -> Wa
     if failed := settings.draws - len(drawn):
         text = f"{failed} of {settings.draws} bootstrap profiles could not be fitted"
         if failed > settings.draws / 4:
-            notes.append(Note("profile", f"{text}, so there are no bootstrap p-values."))
+            notes.append(Note("profile", f"{text}, so there are no bootstrap p-values.", "warning"))
             return replace(result, notes=tuple(notes))
-        notes.append(Note("profile", f"{text} and were set aside."))
+        notes.append(Note("profile", f"{text} and were set aside.", "remark"))
     enough = (len(drawn) + 1) * settings.level >= 1 - 1e-9
     if not enough:
         text = f"{len(drawn)} draws are too few for a critical value at this level. Use more."

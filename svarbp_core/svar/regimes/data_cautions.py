@@ -108,4 +108,4 @@ def scale_notes(fits: RegimeFits) -> Iterator[Note]:
             f"The impact matrix implies {'; '.join(shown)}. So the shocks are not really one "
             f"standard deviation in size, and the variance decomposition is unreliable. {cause}."
         )
-        yield Note("identification", text)
+        yield Note("identification", text, "warning")

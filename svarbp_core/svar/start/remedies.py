@@ -1,47 +1,43 @@
-"""Changes of settings that would mend what is wrong with a model."""
+"""What is wrong with a model's series, and the changes of settings that would mend it."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from svarbp_core.series.calendar.periods import label_runs
+from svarbp_core.inference.result import Remedy
 from svarbp_core.series.prepare.advice import advise
+from svarbp_core.svar.breaks.cautions import outlier_remedy
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.outliers import outlier_sizes
 from svarbp_core.text import listed
 
 
 @dataclass(frozen=True)
-class Remedy:
-    """`finding` says what is wrong, and `label` what the `settings` do about it."""
-
-    finding: str
-    label: str
-    settings: dict[str, Any]
+class Fault:
+    text: str
+    remedy: Remedy
     periods: tuple[str, ...] = ()  # whose estimates it bears on most
 
 
-def remedies_of(model: Model) -> dict[str, Remedy]:
+def remedies_of(model: Model) -> dict[str, Fault]:
     """By what they mend: a trend, a seasonal pattern, a unit root, or outliers."""
     settings, frame = model.specification, model.frame[list(model.design.variables)]
-    found: dict[str, Remedy] = {
-        each.kind: Remedy(each.message, each.choices[0].label, dict(each.choices[0].settings))
+    found: dict[str, Fault] = {
+        each.kind: Fault(each.message, Remedy(each.choices[0].label, each.choices[0].settings))
         for each in advise(frame, settings, settings.trend, settings.seasonal)
     }
     return found | ({"outliers": outliers} if (outliers := _outliers(model)) else {})
 
 
-def _outliers(model: Model) -> Remedy | None:
-    design, timeline = model.design, model.design.timeline
-    if not (rows := np.flatnonzero(outlier_sizes(design))).size:
+def _outliers(model: Model) -> Fault | None:
+    design = model.design
+    if not (rows := np.flatnonzero(outlier_sizes(design)).tolist()):
         return None
-    marked = np.isin(np.arange(len(timeline.index)), timeline.positions[rows])
-    spans = label_runs(timeline.index, marked)
-    near = {i for row in rows.tolist() for i in range(max(row - 1, 0), row + design.lags + 1)}
-    return Remedy(
+    remedy = outlier_remedy(model)
+    spans = remedy.settings["leave_out"][len(model.specification.leave_out) :]
+    near = {i for row in rows for i in range(max(row - 1, 0), row + design.lags + 1)}
+    return Fault(
         f"The errors in {listed(spans)} are so large that they dominate the estimates around them.",
-        f"Leave out {listed(spans, limit=3)}",
-        {"leave_out": [*model.specification.leave_out, *spans]},
-        tuple(timeline.labels[i] for i in sorted(near) if i < design.length),
+        remedy,
+        tuple(design.timeline.labels[i] for i in sorted(near) if i < design.length),
     )
