@@ -14,6 +14,7 @@ PARTS = {
     "dynamics": "#1d5fb8",
     "volatility": "#c2500a",
     "correlation": "#a13d8f",
+    "impact": "#a13d8f",  # which takes the place of the correlations under weighting
 }
 # For series of things that are not regimes: breaks, shocks, schemes (Tol's muted set).
 _OTHERS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677", "#117733", "#DDCC77")
@@ -38,5 +39,8 @@ ON_DARK = {
     CRITICAL: "#ff9b8f",
     PAPER: "#10141c",
     _OTHERS[0]: "#9fa8ff",
-    **dict(zip(PARTS.values(), ("#4fd1a5", "#7db4ff", "#ffa35c", "#ec9bdc"), strict=True)),
+    PARTS["mean"]: "#4fd1a5",
+    PARTS["dynamics"]: "#7db4ff",
+    PARTS["volatility"]: "#ffa35c",
+    PARTS["correlation"]: "#ec9bdc",
 }

@@ -54,6 +54,9 @@ def find_changes(
     finding. A change in volatility gets two p-values: against constant volatility, and against
     volatility that comes and goes. No shocks are identified, so the scheme plays no part.
 
+    With `weighting="volatility"`, volatility is summed up as a path, and the scheme's relative
+    impacts are tested in place of the correlations.
+
     Returns
     -------
     Changes

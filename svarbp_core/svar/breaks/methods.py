@@ -46,6 +46,18 @@ def search_sentences(settings: Specification, search: Mapping[str, Any]) -> list
             f"{ANDREWS}, gives {found}. Its first step has {regimes}, and later steps trim "
             f"{_percent(settings.trim)} of a subsample, or as much as the estimator needs."
         ]
+    elif procedure == "separate" and search["what_changed"]["weighted"]:
+        shortest = search["what_changed"]["shortest"]
+        sentences = [
+            f"Means, dynamics, relative impacts and volatility are tested and dated separately, "
+            f"following {BATAA}, at a joint level of {level}. Intercepts and slopes have sup-Wald "
+            f"tests after {ANDREWS}, weighted for heteroskedasticity and with p-values from a "
+            "recursive wild bootstrap. The relative impacts have sup-LM tests with p-values from "
+            "a wild bootstrap, which let each shock's volatility follow any path.",
+            f"Changes in volatility start no regime. A regime has at least {shortest['mean']} "
+            f"observations for a mean or an impact and {shortest['dynamics']} for the dynamics. "
+            f"This gives {found}.",
+        ]
     elif procedure == "separate":
         shortest = search["what_changed"]["shortest"]
         sentences = [

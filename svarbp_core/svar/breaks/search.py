@@ -103,7 +103,8 @@ class BreakSearch(Result):
     @property
     def _shared(self) -> tuple[Change, ...]:
         """What changes at the breaks, if the regimes share the rest."""
-        return self.changes if self.procedure == "separate" else ()
+        separate = self.what_changed if self.procedure == "separate" else None
+        return separate._breaking if separate else ()
 
     def breaks_table(self) -> pd.DataFrame:
         """A row for each break, with its date set."""
@@ -190,7 +191,7 @@ def _common_dates(model: Model, cuts: tuple[int, ...]) -> CommonDates:
 def _separate(model: Model) -> BreakSearch:
     """The breaks are the dates of the changes. A date that several share has the sharpest set."""
     found, timeline = changes_of(model), model.design.timeline
-    by_width = sorted(found.changes, key=lambda change: -len(change.date_set))
+    by_width = sorted(found._breaking, key=lambda change: -len(change.date_set))
     changes = sorted({c.date: c for c in by_width}.values(), key=lambda change: change._cut)
     level, null = found.level, "This part is constant"
     steps = tuple(

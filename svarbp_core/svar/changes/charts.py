@@ -21,6 +21,7 @@ SYMBOLS: dict[str, Symbol] = {
     "more volatile": "triangle-up",
     "less volatile": "triangle-down",
     "correlation": "square",
+    "impact": "square",
 }
 
 

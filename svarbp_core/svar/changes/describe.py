@@ -17,7 +17,16 @@ from svarbp_core.svar.changes.covariance_search import CovarianceSearch
 from svarbp_core.svar.changes.date_sets import likelihood_set
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.family import Family
-from svarbp_core.svar.changes.questions import Evidence, Kind, Question, Shift, cuts_of
+from svarbp_core.svar.changes.impact_search import ImpactSearch
+from svarbp_core.svar.changes.impact_sizes import impact_size
+from svarbp_core.svar.changes.questions import (
+    Evidence,
+    Kind,
+    Question,
+    Shift,
+    between_neighbours,
+    cuts_of,
+)
 from svarbp_core.svar.changes.records import Change, ChangeTest, DateProfile, Effect, Event, Part
 from svarbp_core.svar.changes.rules import Rules
 
@@ -32,6 +41,7 @@ class Describer:
     covariance: CovarianceSearch
     rules: Rules
     shown: list[Evidence] = field(default_factory=list)
+    impacts: ImpactSearch | None = None
 
     @property
     def _timeline(self) -> Timeline:
@@ -42,6 +52,7 @@ class Describer:
         found = [self.of_coefficients(shift) for shift in self.equations.shifts]
         found += [self._of_volatility(shift) for shift in self.covariance.volatility]
         found += [change for shift in self.covariance.joint for change in self._of_joint(shift)]
+        found += self._of_impacts(self.impacts) if self.impacts else []
         volatility = [change for change in found if change.part == "volatility"]
         year = self.rules.shortest_volatility // 2
         merged = [self._merged(group) for group in coinciding(volatility, year)]
@@ -93,6 +104,13 @@ class Describer:
         j = int(moves.argmax()) if kind == "dynamics" and moves.any() else equation
         measure = "sum of own lags" if j == equation else f"sum of lags of {design.variables[j]}"
         return (equation,), measure, sums[0, j], sums[1, j]
+
+    def _of_impacts(self, search: ImpactSearch) -> Iterator[Change]:
+        cuts, length = [shift.cut for shift in search.shifts], self.equations.design.length
+        for shift, local in zip(search.shifts, search.costs, strict=True):
+            rows = between_neighbours(shift.cut, cuts, length)
+            size = impact_size(search.impacts, self.equations, shift, rows)
+            yield self._change("impact", shift, local, [size])
 
     def _of_volatility(self, shift: Shift) -> Change:
         local = self.covariance.local_cost(shift)
@@ -250,9 +268,10 @@ def coinciding(changes: Sequence[Change], within: int | None = None) -> list[lis
     return sorted(groups, key=lambda group: group[0]._cut)
 
 
-def events_of(changes: Sequence[Change]) -> tuple[Event, ...]:
+def events_of(changes: Sequence[Change], among: Sequence[Change]) -> tuple[Event, ...]:
+    """Of those `among` the changes that start regimes."""
     places = {id(change): place for place, change in enumerate(changes)}
     return tuple(
         Event(group[0].date, tuple(sorted(places[id(c)] for c in group)), words.event(group))
-        for group in coinciding(changes)
+        for group in coinciding(among)
     )

@@ -11,7 +11,9 @@ import numpy as np
 from svarbp_core.arrays import Floats, Integers
 
 # "persistence" scales a series' own lags, and "covariance" is volatility and correlation together.
-Kind = Literal["mean", "persistence", "dynamics", "volatility", "correlation", "covariance"]
+Kind = Literal[
+    "mean", "persistence", "dynamics", "impact", "volatility", "correlation", "covariance"
+]
 # After an episode the old regime returns, and in a recurrence the new one then comes back. Their
 # dates hide each other from a test for one break.
 Shape = Literal["break", "episode", "recurrence"]

@@ -6,8 +6,9 @@ from typing import Literal
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.result import Record
+from svarbp_core.jobs.task import Json
 
-Part = Literal["mean", "dynamics", "volatility", "correlation"]
+Part = Literal["mean", "dynamics", "impact", "volatility", "correlation"]
 
 
 @dataclass(frozen=True)
@@ -19,7 +20,7 @@ class ChangeTest(Record):
     name : str
         What is tested, in words.
     part : str
-        mean, dynamics, volatility or correlation; covariance for the last two together.
+        mean, dynamics, impact, volatility or correlation; covariance for the last two together.
     series : tuple of str
         The series, or the equations, that are tested.
     shape : str
@@ -54,8 +55,9 @@ class Effect(Record):
     ----------
     measure : str
         What `before` and `after` are, in the regimes beside the change: the intercept, the mean
-        absolute error, the correlation of the errors, or for the dynamics the sum of the lag
-        coefficients of the series whose part in the equation changed most.
+        absolute error, the correlation of the errors, the impact of a unit shock on the series, or
+        for the dynamics the sum of the lag coefficients of the series whose part in the equation
+        changed most.
     date, date_set
         Those of this series alone.
     p_value, p_clustering, test
@@ -93,6 +95,7 @@ class Change(Record):
     ----------
     part : str
         mean (an intercept), dynamics (an equation's coefficients), volatility or correlation.
+        With weighting, impact (the shocks' relative impacts) takes the place of correlation.
     series : tuple of str
         The series concerned.
     date, new_regime : str
@@ -141,3 +144,8 @@ class Event(Record):
     date: str
     changes: tuple[int, ...]
     description: str
+
+
+def is_step(found: Json, change: Json) -> bool:
+    """Whether a change, in the JSON of a result, is a step in volatility that starts no regime."""
+    return bool(found["weighted"] and change["part"] == "volatility")

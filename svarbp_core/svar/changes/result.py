@@ -1,7 +1,7 @@
 """What changed and when, as users see it."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,14 +11,16 @@ from svarbp_core.export.chart import plotted
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.inference.result import Note, Result, tests_frame, unique
 from svarbp_core.inference.task_results import series_result
-from svarbp_core.svar.changes import words
+from svarbp_core.svar.changes import weighted_words, words
 from svarbp_core.svar.changes.charts import changes_chart
 from svarbp_core.svar.changes.coefficient_search import CoefficientSearch, search_coefficients
 from svarbp_core.svar.changes.covariance_search import search_covariance
 from svarbp_core.svar.changes.describe import Describer, events_of
 from svarbp_core.svar.changes.equations import Equations
+from svarbp_core.svar.changes.impact_search import Impacts, search_impacts
 from svarbp_core.svar.changes.records import Change, ChangeTest, Event
 from svarbp_core.svar.changes.rules import Rules
+from svarbp_core.svar.changes.volatility_path import VolatilityPath, peg_notes
 from svarbp_core.svar.model import Model
 from svarbp_core.text import counted, listed, percent
 
@@ -42,6 +44,11 @@ class Changes(Result):
         The place in `changes` of the one that the headline names.
     events : tuple of Event
         The changes grouped by dates that cannot be told apart.
+    weighted : bool
+        Whether volatility is taken as a path. The relative impacts are then tested in place of the
+        correlations. Steps in volatility stay in `changes`, but start no regime and make no event.
+    volatility : VolatilityPath
+        Each error's standard deviation at each date, and its clearest episodes and lasting shifts.
     tests : tuple of ChangeTest
         Every test for a first change, and the later tests that decided one.
     p_value : float or None
@@ -64,6 +71,8 @@ class Changes(Result):
     changes: tuple[Change, ...]
     clearest: int | None
     events: tuple[Event, ...]
+    weighted: bool
+    volatility: VolatilityPath
     tests: tuple[ChangeTest, ...] = field(repr=False)
     p_value: float | None
     level: float
@@ -75,6 +84,11 @@ class Changes(Result):
     shortest: dict[str, int]
     notes: tuple[Note, ...]
     _frame: pd.DataFrame = field(compare=False)
+
+    @property
+    def _breaking(self) -> tuple[Change, ...]:
+        """The changes that start a regime."""
+        return _breaking(self.changes, self.weighted)
 
     def table(self) -> pd.DataFrame:
         """A row for each change and series, with its size."""
@@ -105,6 +119,11 @@ class Changes(Result):
         columns = ["name", "first", "last", "statistic", "critical_value", "p_value"]
         return tests_frame(self.tests, columns)
 
+    def volatility_table(self) -> pd.DataFrame:
+        """Each error's standard deviation at each period, as the tests were weighted by it."""
+        dates = pd.Index(self.volatility.dates, name="date")
+        return pd.DataFrame(self.volatility.sd, dates, list(self.variables))
+
     def plot(self, change: int | None = None) -> "Figure":
         """Every change with its date set, over the test and the date profile of one of them.
 
@@ -119,11 +138,18 @@ class Changes(Result):
         return plotted(changes_chart(series_result(self._frame), self.to_dict(), number))
 
     def _sections(self) -> list[str]:
-        if len(self.changes) < 2:
-            return [self.verdict]
-        lines = [f"- {words.brief(change)}" for change in self.changes]
+        changes, count = self._breaking, len(self.changes) - len(self._breaking)
+        steps = [weighted_words.where_steps_are(count)] if count else []
+        if len(changes) < 2:
+            return [self.verdict, *steps]
+        lines = [f"- {words.brief(change)}" for change in changes]
         heading = f"What changed, with each {100 * self.set_level:g}% date set in brackets"
-        return [self.headline, "\n".join([heading, *lines, *words.key(self.changes)])]
+        path = [weighted_words.and_volatility(self.volatility.summary)] if count else []
+        return [self.headline, "\n".join([heading, *lines, *words.key(changes)]), *path, *steps]
+
+
+def _breaking(changes: Sequence[Change], weighted: bool) -> tuple[Change, ...]:
+    return tuple(change for change in changes if not (weighted and change.part == "volatility"))
 
 
 _EFFECT_COLUMNS = ("measure", "before", "after", "p_value", "p_clustering")
@@ -134,20 +160,38 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
     p-values are then only upper bounds, and a further change near the level may be missed.
     """
     design, rules = model.design, Rules.of(model, precise)
+    with_impacts = model.weighted and design.n > 1
+    if with_impacts:
+        rules = replace(rules, level=replace(rules.level, families=rules.level.families + 1))
     coefficients = search_coefficients(Equations.of(design), rules)
     covariance = search_covariance(coefficients.equations, rules)
-    first = [*coefficients.first, *covariance.first]
-    describer = Describer(coefficients.equations, covariance, rules, list(first))
+    impacts, of_impacts = None, []
+    if with_impacts:  # the correlations move with the shocks' sizes, so they are no evidence
+        impacts = search_impacts(Impacts.of(model, coefficients.equations, rules), rules)
+        of_impacts = list(impacts.notes(covariance))
+        own = [each for each in covariance.first if each.scan.question.kind == "volatility"]
+        covariance = replace(covariance, joint=(), first=tuple(own))
+    first = [*coefficients.first, *(impacts.first if impacts else ()), *covariance.first]
+    describer = Describer(coefficients.equations, covariance, rules, list(first), impacts)
     changes = describer.changes()
-    events, p_value = events_of(changes), min((each.p_value for each in first), default=None)
+    breaking, tests = _breaking(changes, model.weighted), describer.tests()
+    path = VolatilityPath.of(coefficients.equations, covariance.volatility)
+    events, p_value = events_of(changes, breaking), min((e.p_value for e in first), default=None)
     none = words.no_change(rules.level.level, p_value)
+    if model.weighted:
+        none = weighted_words.no_regime(tests, rules.level.level, bool(changes), path.summary)
+    verdict, clearest = words.verdict(breaking, events, none), words.clearest(breaking)
+    if breaking and len(breaking) < len(changes):
+        verdict += f" {weighted_words.and_volatility(path.summary)}"
     return Changes(
-        headline=words.headline(changes, none),
-        verdict=words.verdict(changes, events, none),
+        headline=words.headline(breaking, none),
+        verdict=verdict,
         changes=tuple(changes),
-        clearest=words.clearest(changes),
+        clearest=None if clearest is None else [*map(id, changes)].index(id(breaking[clearest])),
         events=events,
-        tests=describer.tests(),
+        weighted=model.weighted,
+        volatility=path,
+        tests=tests,
         p_value=p_value,
         level=rules.level.level,
         set_level=rules.coverage,
@@ -159,15 +203,18 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
             "mean": rules.shortest,
             "dynamics": rules.shortest_slopes,
             "volatility": rules.shortest_volatility,
-            "correlation": rules.shortest,
+            "impact" if model.weighted else "correlation": rules.shortest,
         },
-        notes=unique([*model.notes, *_notes(model, rules, coefficients, changes)]),
+        notes=unique([*model.notes, *_notes(model, rules, coefficients, changes), *of_impacts]),
         _frame=model.frame,
     )
 
 
 def _notes(
-    model: Model, rules: Rules, coefficients: CoefficientSearch, changes: list[Change]
+    model: Model,
+    rules: Rules,
+    coefficients: CoefficientSearch,
+    changes: list[Change],
 ) -> Iterator[Note]:
     design, shortest = model.design, rules.shortest_slopes
     need = f"With {design.k} coefficients in an equation, a regime needs {shortest} observations"
@@ -198,6 +245,7 @@ def _notes(
             f"{counted(rules.most, 'time')} that max_breaks allows. Raise it to see the rest."
         )
         yield Note("breaks", text)
+    yield from peg_notes(design)
     ends = {rules.shortest, design.length - rules.shortest}
     edges = [c.date for c in changes if c.part != "volatility" and c._cut in ends]
     if edges:

@@ -14,6 +14,7 @@ def part_name(kind: str, series: Sequence[str]) -> str:
         "mean": "the intercept of {}",
         "persistence": "the persistence of {}",
         "dynamics": "the dynamics of {}",
+        "impact": "the relative impacts on {}",
         "volatility": "the volatility of {}",
         "correlation": "the correlations of the errors",
         "covariance": "the covariance matrix of the errors",
@@ -35,6 +36,9 @@ def what_happened(change: Change) -> str:
     if change.part == "correlation":
         pair = listed(effects[0].series)
         return f"the correlation between the errors of {pair} {_moved(effects[0], '.2f')}"
+    if change.part == "impact":
+        style = ".2f" if max(abs(effects[0].before), abs(effects[0].after)) >= 0.1 else ".2g"
+        return f"the {effects[0].measure} on {effects[0].series[0]} {_moved(effects[0], style)}"
     if change.part == "mean":
         shifts = [
             f"the mean of {e.series[0]} shifted {'up' if e.after > e.before else 'down'}, as "

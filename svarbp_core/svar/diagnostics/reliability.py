@@ -174,7 +174,7 @@ def _drawn(truth: RegimeFits, random: np.random.Generator, shared: bool) -> Desi
 
 def _finds_any(sample: Model) -> bool:
     if _separately(sample):
-        return bool(changes_of(sample, precise=False).changes)
+        return bool(changes_of(sample, precise=False)._breaking)
     return bool(calibrated_breaks(sample, precise=False)[0].cuts)
 
 
@@ -182,7 +182,7 @@ def _separate_rates(sample: Model, changes: Sequence[GivenChange]) -> tuple[bool
     """Whether any change is found; whether each series has the right number in each part; and,
     where it has, the share of the sets that cover."""
     found, true = defaultdict(list), defaultdict(list)
-    for change in changes_of(sample, precise=False).changes:
+    for change in changes_of(sample, precise=False)._breaking:
         for name in change.series:
             own = [each.date_set for each in change.effects if each.series == (name,)]
             found[change.part, name].append(own[0] if own else change.date_set)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy.special import chdtri
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Floats, Integers
 from svarbp_core.inference.resampling import bootstrap_p_value
 from svarbp_core.inference.sampling_error import SamplingError
 
@@ -42,9 +42,10 @@ def equal_directions(parts: Sequence[Floats], random: np.random.Generator) -> tu
     The statistic is the Anderson–Rubin statistic of the best common vector. Its χ² limit is too
     cautious under a weak instrument, so the draws are made at the instrument's estimated strength.
     """
-    products, ends = _standardised(np.concatenate(parts)), np.cumsum([len(p) for p in parts])
-    statistics, p_value = _test(products, np.append(0, ends)[None], _DRAWS, random)
-    return float(statistics[0]), p_value
+    ends = np.cumsum([len(part) for part in parts])
+    scan = DirectionScan(np.concatenate(parts), ends[None, :-1])
+    statistic = float(scan.statistics[0])
+    return statistic, bootstrap_p_value(statistic, scan.largest(_DRAWS, random))
 
 
 def direction_break(
@@ -52,52 +53,68 @@ def direction_break(
 ) -> tuple[int, float, float] | None:
     """The same at the most favourable of up to 25 evenly spaced dates: the likeliest cut, the
     statistic and its p-value. None if too few products differ from zero."""
-    length, n = products.shape
-    active = np.flatnonzero(np.abs(products).sum(axis=1))
-    fewest = max(int(trim * len(active)), 5 * n)
-    if 2 * fewest > len(active):
+    active = np.count_nonzero(products.any(axis=1))
+    if not (tried := direction_cuts(products, int(trim * active))):
         return None
-    places = np.linspace(fewest, len(active) - fewest, _MOST_DATES).round().astype(int)
-    cuts = active[np.unique(places) - 1] + 1
-    edges = np.column_stack([np.zeros_like(cuts), cuts, np.full_like(cuts, length)])
-    white = _standardised(products)
-    statistics, p_value = _test(white, edges, _DRAWS_FOR_A_SEARCH, random)
+    scan = DirectionScan(products, np.array(tried))
+    statistic = float(scan.statistics.max())
+    p_value = bootstrap_p_value(statistic, scan.largest(_DRAWS_FOR_A_SEARCH, random))
     # The statistic levels off under a large change, so least squares dates it: as a shift in the
     # mean of what the whole sample's direction leaves of the products.
+    cuts = np.arange(tried[0], tried[-1] + 1)
+    sums = across_direction(products).cumsum(axis=0)[cuts - 1]
+    best = np.argmax((sums**2).sum(axis=1) / (cuts * (len(products) - cuts)))
+    return int(cuts[best]), statistic, p_value
+
+
+def direction_cuts(products: Floats, fewest: int) -> list[int]:
+    """Cuts that leave at least so many products that differ from zero on each side."""
+    active, fewest = np.flatnonzero(products.any(axis=1)), max(fewest, 5 * products.shape[1])
+    if 2 * fewest > len(active):
+        return []
+    places = np.linspace(fewest, len(active) - fewest, _MOST_DATES).round().astype(int)
+    return list((active[np.unique(places) - 1] + 1).tolist())
+
+
+def across_direction(products: Floats) -> Floats:
+    """The whitened products, less their part along the direction of their mean."""
+    white = _standardised(products)
     direction = white.sum(axis=0) / np.linalg.norm(white.sum(axis=0))
-    cuts = np.arange(cuts[0], cuts[-1] + 1)
-    sums = (white - np.outer(white @ direction, direction)).cumsum(axis=0)[cuts - 1]
-    best = np.argmax((sums**2).sum(axis=1) / (cuts * (length - cuts)))
-    return int(cuts[best]), float(statistics.max()), p_value
+    return white - np.outer(white @ direction, direction)
 
 
 def _standardised(products: Floats) -> Floats:
     return np.asarray(np.linalg.qr(products)[0])
 
 
-def _test(
-    products: Floats, edges: np.ndarray, draws: int, random: np.random.Generator
-) -> tuple[Floats, float]:
-    """The statistic for each row of `edges`, and the p-value of the largest, by a wild bootstrap
-    around the common vector. Each part may have a strength and a variance of its own."""
-    length, n = products.shape
-    inside = (
-        1.0 * ((places := np.arange(length)) >= edges[:, :-1, None]) * (places < edges[:, 1:, None])
-    )
-    squares = inside @ (products[:, :, None] * products[:, None]).reshape(length, -1)
-    weights: Any = np.linalg.inv(squares.reshape(*inside.shape[:2], n, n) + 1e-12 * np.eye(n))
-    statistics, means = (each[:, 0] for each in _distance((inside @ products)[..., None], weights))
-    best = int(statistics.argmax())
-    # Noise alone makes the fitted means this long, so the draws must not count it as strength.
-    strength = np.einsum("ri,rij,rj->", means[best], weights[best], means[best])
-    kept = np.sqrt(max(1 - (n + inside.shape[1] - 1) / strength, 0))
-    path = (inside[best].T / inside[best].sum(axis=1)) @ means[best]
-    signs = random.choice([-1.0, 1.0], (length, 1, draws))
-    drawn = (kept * path)[..., None] + (products - path)[..., None] * signs
-    sums = (inside.reshape(-1, length) @ drawn.reshape(length, -1)).reshape(
-        *inside.shape[:2], n, -1
-    )
-    return statistics, bootstrap_p_value(statistics[best], _distance(sums, weights)[0].max(axis=0))
+class DirectionScan:
+    """The `statistics` for each cut, or each row of cuts, and a wild bootstrap around the common
+    vector. Each part may have a strength and a variance of its own."""
+
+    def __init__(self, products: Floats, cuts: Integers) -> None:
+        products, (length, n) = _standardised(products), products.shape
+        edges = np.column_stack([np.zeros(len(cuts)), cuts, np.full(len(cuts), length)])
+        places = np.arange(length)
+        inside = 1.0 * (places >= edges[:, :-1, None]) * (places < edges[:, 1:, None])
+        squares = inside @ (products[:, :, None] * products[:, None]).reshape(length, -1)
+        weights: Any = np.linalg.inv(squares.reshape(*inside.shape[:2], n, n) + 1e-12 * np.eye(n))
+        fits = _distance((inside @ products)[..., None], weights)
+        self.statistics, means = (each[:, 0] for each in fits)
+        best = int(self.statistics.argmax())
+        # Noise alone makes the fitted means this long, so the draws must not count it as strength.
+        strength = np.einsum("ri,rij,rj->", means[best], weights[best], means[best])
+        kept = np.sqrt(max(1 - (n + inside.shape[1] - 1) / strength, 0))
+        path = (inside[best].T / inside[best].sum(axis=1)) @ means[best]
+        self._means, self._noise = kept * path, products - path
+        self._inside, self._weights = inside, weights
+
+    def largest(self, draws: int, random: np.random.Generator) -> Floats:
+        """The largest of the statistics in each draw."""
+        (length, n), inside = self._noise.shape, self._inside
+        signs = random.choice([-1.0, 1.0], (length, 1, draws))
+        drawn = self._means[..., None] + self._noise[..., None] * signs
+        sums = inside.reshape(-1, length) @ drawn.reshape(length, -1)
+        return _distance(sums.reshape(*inside.shape[:2], n, -1), self._weights)[0].max(axis=0)
 
 
 def _distance(sums: Floats, weights: Floats) -> tuple[Floats, Floats]:

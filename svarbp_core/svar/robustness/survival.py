@@ -30,7 +30,7 @@ def _same(one: Json, other: Json) -> bool:
     if set(one["date_set"]).isdisjoint(other["date_set"]):
         return False
     parts = {one["part"], other["part"]}
-    if parts == {"correlation"}:
+    if parts in ({"correlation"}, {"impact"}):
         return True
     alike = parts <= {"mean", "dynamics"} or (len(parts) == 1 and one["rose"] == other["rose"])
     return alike and list(one["series"]) == list(other["series"])
@@ -41,11 +41,10 @@ def verdict(variants: Sequence[Json], counts: Sequence[Json]) -> str:
     among = counted(len(others), "other specification")
     if not counts:
         some = [each["name"] for each in others if each["findings"]]
+        none = "No change that starts a regime" if variants[0]["weighted"] else "No change"
         if not some:
-            return f"No change is found as specified, nor in {among}."
-        return (
-            f"No change is found as specified, but {len(some)} of {among} find one: {listed(some)}."
-        )
+            return f"{none} is found as specified, nor in {among}."
+        return f"{none} is found as specified, but {len(some)} of {among} find one: {listed(some)}."
     if not others:
         return "No other specification could be run."
     if len(counts) == 1:

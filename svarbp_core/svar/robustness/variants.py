@@ -41,6 +41,7 @@ class Variant(Record):
     last: str | None = None
     findings: tuple[Finding, ...] = ()
     refusal: str | None = None
+    weighted: bool = False  # then steps in volatility are no findings, since they start no regime
 
 
 def usual_variants(model: Model) -> list[Named]:
@@ -52,8 +53,11 @@ def usual_variants(model: Model) -> list[Named]:
     start, end = period_labels(index[[len(index) // 10, -1 - len(index) // 10]])
     others: list[Named] = [(f"trimming {trim:.0%}", {"trim": trim}) for trim in trims]
     others += [(f"from {start}", {"start": start}), (f"to {end}", {"end": end})]
+    lists = {"columns": design.variables}
+    if model.weighted and (order := getattr(model.scheme.options, "order", None)):
+        lists["order"] = order
     others += [
-        (f"without {name}", {"columns": [each for each in design.variables if each != name]})
+        (f"without {name}", {key: [v for v in own if v != name] for key, own in lists.items()})
         for name in design.variables[:12]
         if design.n > 1
     ]
@@ -77,7 +81,9 @@ def run_variant(data: Data, specification: Specification, named: Named) -> Varia
         return Variant(name, changed, refusal=str(error))
     findings = tuple(
         Finding(c.part, e.series, e.after > e.before, c.date, c.date_set, c.spans)
-        for c in found.changes
+        for c in found._breaking
         for e in c.effects
     )
-    return Variant(name, changed, found.variables, found.first, found.last, findings)
+    return Variant(
+        name, changed, found.variables, found.first, found.last, findings, None, found.weighted
+    )

@@ -5,6 +5,7 @@ from typing import Any
 
 from svarbp_core.jobs.reads import Watched
 from svarbp_core.jobs.task import Frames, Json
+from svarbp_core.svar.changes.records import is_step
 from svarbp_core.svar.model import Model, build_model
 from svarbp_core.svar.settings import Specification
 
@@ -51,4 +52,6 @@ def model_of(frames: Frames, inputs: Json) -> Model:
 
 def found_changes(search: Json) -> list[Json]:
     """What breaks at each of a search's dates, if its regimes are to share the rest."""
-    return search["changes"] if search["procedure"] == "separate" else []
+    if search["procedure"] != "separate":
+        return []
+    return [change for change in search["changes"] if not is_step(search["what_changed"], change)]

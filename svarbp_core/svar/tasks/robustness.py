@@ -10,16 +10,18 @@ from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.robustness.variants import MOST_VARIANTS, run_variant, usual_variants
 from svarbp_core.svar.tasks.inputs import (
     NO_SCHEME,
+    UNLABELLED,
     model_of,
     settings_inputs,
 )
 
-_READ = settings_inputs(**NO_SCHEME)
-
 
 def _inputs(row: int | None, state: Mapping[str, Any]) -> Json | None:
-    """Only once the user has asked for the figure."""
-    return {**(_READ(state) or {}), "row": row} if state["view"].get("survival") else None
+    """Only once the user has asked for the figure. Only the weighted search reads the scheme."""
+    if not state["view"].get("survival"):
+        return None
+    fixed = UNLABELLED if state["settings"].get("weighting") == "volatility" else NO_SCHEME
+    return {**(settings_inputs(**fixed)(state) or {}), "row": row}
 
 
 def _plan(frames: Frames, inputs: Json, _: Executor) -> Json:
