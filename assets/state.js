@@ -167,6 +167,8 @@
     if (opening?.pending && JSON.stringify(to) === JSON.stringify(sources)) svarbp.patch(patch, "replace");
   };
 
+  receivers.fault = (text) => console.error(text);
+
   actions.open = (analysis) => svarbp.patch({ open: analysis });
   actions.download = (request) => set("download-request", { data: { ...request, at: Date.now() } });
   actions["save-action"] = ([name, argument]) =>

@@ -2,14 +2,18 @@
 
 `poll` starts the jobs that the cards on screen need and gives each card a *ticket*: a hash of all
 that it shows. `draw` runs when a ticket changes. Until then the old content stays, dimmed.
+
+Each callback and each output costs the browser a pass over all components. So one call draws all
+the cards that are due, and neither callback sends what the browser already shows.
 """
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from dash import ALL, MATCH, Dash, Input, Output, State, ctx, dcc, html, no_update
+from dash import ALL, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 from plotly.io.json import to_json_plotly
 
@@ -20,12 +24,10 @@ from svarbp_core.jobs.store import code_version, content_key
 from svarbp_core.jobs.task import Json, Task
 from svarbp_core.svar.tasks.advice import START
 
-from ..page import Card, Context, Evicted
+from ..page import Card, Context
 from ..server.services import services
-from ..widgets.controls import limited_patches
-from ..widgets.exhibits import components
-from ..widgets.messages import explained, problem
-from .static import folded
+from ..widgets.messages import explained
+from .drawing import drawing
 from .status import status_line
 
 _EMPTY = "empty"  # the ticket of a card that has nothing to show for these data yet
@@ -47,6 +49,7 @@ def card_frame(card: Card, context: Context) -> Component:
             heading,
             html.Div(content, id=_part("body", card.name), className="body stale"),
             dcc.Store(id=_part("ticket", card.name)),
+            html.Div(id=_part("delivery", card.name), hidden=True),
         ],
         id=f"card-{card.name}",
         className=("plain" if card.plain else "card") + " optional" * card.optional,
@@ -118,6 +121,10 @@ def _next_ticket(context: Context, new: str | None, old: str | None) -> Any:
     return no_update if old == data + new else data + new
 
 
+def _if_new(value: Any, shown: Any) -> Any:
+    return no_update if value == shown else value
+
+
 def _current_jobs(context: Context, cards: Mapping[str, Card]) -> Iterator[Job]:
     """Every job that some page would want in this state."""
 
@@ -146,6 +153,8 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         Input("heartbeat", "n_intervals"),
         Input("command", "data"),
         State(_part("ticket", ALL), "data"),
+        State(_part("body", ALL), "className"),
+        State("status", "children"),
         State("client", "data"),
     )
     def poll(
@@ -155,6 +164,8 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
         _: int,
         command: Json | None,
         held: Sequence[str | None],
+        classes: Sequence[str | None],
+        status_shown: Any,
         tab: str,
     ) -> Any:
         if not analysis:
@@ -172,35 +183,43 @@ def register(app: Dash, cards: Mapping[str, Card]) -> None:
             queue.keep_only(client, list(_current_jobs(context, cards)))
         statuses = list(progress.statuses.values())
         busy = any(status.state == "running" for status in statuses)
+        wanted = ["body" if ticket else "body stale" for ticket in tickets]
         return (
             [_next_ticket(context, new, old) for new, old in zip(tickets, held, strict=True)],
-            ["body" if ticket else "body stale" for ticket in tickets],
-            status_line(statuses),
+            [_if_new(new, old) for new, old in zip(wanted, classes, strict=True)],
+            _if_new(json.loads(to_json_plotly(status_line(statuses))), status_shown),
             polls + busy,  # one more tick, so that polls never overlap
         )
 
     @app.callback(
-        Output(_part("content", MATCH), "children"),
-        Input(_part("ticket", MATCH), "data"),
+        Output(_part("content", ALL), "children"),
+        Output(_part("delivery", ALL), "children"),
+        Output(_part("delivery", ALL), "data-ticket"),
+        Input(_part("ticket", ALL), "data"),
+        State(_part("delivery", ALL), "data-ticket"),
+        State({"stamp": ALL}, "data"),
         State("analysis", "data"),
         State("view", "data"),
         prevent_initial_call=True,
     )
-    def draw(ticket: str | None, analysis: Json, view: Json) -> Any:
-        if ticket == _EMPTY:
-            return []
-        card, context = cards[ctx.outputs_list["id"]["card"]], Context(analysis, view)
-        key = ticket_of(card, context)  # not the browser's, which is not trusted with the cache
-        if (drawn := services().figures.get(key)) is None:
-            try:
-                with limited_patches():
-                    built = components(card.build(context), card.name)
-                drawn = folded(json.loads(to_json_plotly(built)))
-            except Evicted:
-                return no_update
-            except InputError as error:
-                return problem(str(error))
-            if key == ticket_of(card, context):  # no result has arrived meanwhile
-                services().figures.set(key, drawn)
-        # The stamp tells assets/state.js that controls in this card were drawn, not edited.
-        return [*drawn, dcc.Store(id={"stamp": card.name}, data=key)]
+    def draw(
+        tickets: Sequence[str | None],
+        drawn: Sequence[str | None],
+        stamps: Sequence[str],
+        analysis: Json,
+        view: Json,
+    ) -> Any:
+        def update(name: str, ticket: str | None, shown: str | None) -> tuple[Any, Any, Any]:
+            if ticket in (None, shown):
+                return no_update, no_update, no_update
+            if ticket == _EMPTY:
+                return [], [], ticket
+            card, context = cards[name], Context(analysis, view)
+            # The key is not the browser's ticket, which is not trusted with the cache.
+            if not (new := drawing(card, context, partial(ticket_of, card, context))):
+                return no_update, no_update, no_update
+            return no_update if new["stamp"] in stamps else new["content"], new["delivery"], ticket
+
+        names = [out["id"]["card"] for out in ctx.outputs_list[0]]
+        updates = [update(*each) for each in zip(names, tickets, drawn, strict=True)]
+        return [[each[place] for each in updates] for place in range(3)]

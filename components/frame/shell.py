@@ -34,6 +34,8 @@ _THEME = {
     "primaryColor": "indigo",
     "fontFamily": "Inter, system-ui, -apple-system, 'Segoe UI', Roboto, sans-serif",
     "defaultRadius": "sm",
+    # A closed list is not drawn. The side panel alone has hundreds of options.
+    "components": {"Combobox": {"defaultProps": {"keepMounted": False}}},
 }
 _AT_THE_SIDE = (source.SOURCE, OPENING)
 _CONTROL = {"part": ALL, "kind": ALL, "default": ALL}

@@ -21,7 +21,7 @@ class Client:
     def log_in(self, name, password):
         return self.post("login", data={"name": name, "password": password})
 
-    def call(self, trigger, values, card=None, cards=()):
+    def call(self, trigger, values, cards=()):
         """Run the callback that `trigger` (such as "save-action.data") sets off.
 
         `values` maps the ids of inputs and states to values; the role names a card's parts.
@@ -34,9 +34,9 @@ class Client:
         def part(item, with_value=True):
             identity, found = item["id"], {"property": item["property"]}
             if identity.startswith("{"):
-                role = json.loads(identity)["role"]
-                each = [found | {"id": {"card": name, "role": role}} for name in cards or [card]]
-                return each if cards else each[0]
+                role = json.loads(identity).get("role")
+                found |= {"value": values.get(role)} if with_value else {}
+                return [found | {"id": {"card": name, "role": role}} for name in cards if role]
             return (
                 found | {"id": identity} | ({"value": values.get(identity)} if with_value else {})
             )
@@ -62,9 +62,11 @@ class Client:
         return ready, json.dumps(answer["status"], ensure_ascii=False)
 
     def draw(self, analysis, card, view=None):
-        trigger = '{"card":["MATCH"],"role":"ticket"}.data'
-        answer = self.call(trigger, {"analysis": analysis, "view": view or {}}, card=card)
-        return json.dumps(answer, ensure_ascii=False)
+        values = {"analysis": analysis, "view": view or {}, "ticket": "new"}
+        answer = self.call('{"card":["ALL"],"role":"ticket"}.data', values, cards=[card])
+        drawn = json.dumps(answer, ensure_ascii=False)
+        assert '"deliver": "fault"' not in drawn
+        return drawn
 
     def act(self, name, argument="", analysis=None):
         values = {
