@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 from pathlib import Path
@@ -8,6 +9,12 @@ from svarbp_core import read_series
 from svarbp_core.execution import one_blas_thread
 
 ROOT = Path(__file__).parents[1]
+gc.set_threshold(10_000)  # as in the workers
+
+
+def pytest_collection_finish():
+    """The imported modules stay to the end, so no collection of garbage needs to visit them."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -42,9 +42,9 @@ class Server:
         self.log = self.folder / "server.log"
         own = ["--port", str(self.port), "--no-browser", "--data-dir", str(self.folder / "data")]
         self._command = [*command, "serve", *own, *flags]
-        # FRED points at a closed port unless a test brings its own.
-        self._environment = {**os.environ, "SVARBP_FRED_URL": f"http://127.0.0.1:{free_port()}/"}
-        self._environment |= environment
+        self.fred_port = free_port()  # closed, unless a test puts its imitation of FRED there
+        fred = {"SVARBP_FRED_URL": f"http://127.0.0.1:{self.fred_port}/", "no_proxy": "127.0.0.1"}
+        self._environment = os.environ | fred | environment
 
     def start(self):
         self.folder.mkdir(parents=True, exist_ok=True)

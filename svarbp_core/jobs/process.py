@@ -1,5 +1,6 @@
 """One persistent worker process, which is replaced when it dies or has to be stopped."""
 
+import gc
 import os
 import signal
 import threading
@@ -67,7 +68,7 @@ class WorkerProcess:
     def _started(self) -> ProcessPoolExecutor:
         if self._pool is None:
             self._pool = ProcessPoolExecutor(
-                max_workers=1, initializer=_leave_with, initargs=(os.getpid(),), env=_ENVIRONMENT
+                max_workers=1, initializer=_set_up, initargs=(os.getpid(),), env=_ENVIRONMENT
             )
             self._process = psutil.Process(self._pool.submit(os.getpid).result())
         return self._pool
@@ -86,8 +87,9 @@ class WorkerProcess:
         return self._process.memory_info().rss / (self._megabytes * 2**20)
 
 
-def _leave_with(parent: int) -> None:
+def _set_up(parent: int) -> None:
     """A worker must not outlive a parent that was killed, and leaves Ctrl-C to the parent."""
+    gc.set_threshold(10_000)  # imports and numba's compiler make many objects and little garbage
     if hasattr(os, "nice"):
         os.nice(2)  # answering a click comes first; with more, any other program starves the jobs
     signal.signal(signal.SIGINT, signal.SIG_IGN)

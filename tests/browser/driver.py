@@ -16,6 +16,12 @@ _BUSY = """() => {
         || document.querySelector('.stale, .working progress, ._dash-loading-callback')
         || window.svarbp.cursorIsStored?.() === false;
 }"""
+# A bar without a value is otherwise painted 60 times a second for as long as a job runs.
+_STILL_BARS = """{
+    const sheet = new CSSStyleSheet();
+    sheet.replaceSync("progress:indeterminate { appearance: none }");
+    document.adoptedStyleSheets.push(sheet);
+}"""
 
 
 def find_chromium():
@@ -25,7 +31,9 @@ def find_chromium():
 
 def launch(playwright):
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet)
+    # No page lives long enough to repay the optimising compilers, or an emulated graphics card.
+    frugal = ["--disable-gpu", "--js-flags=--max-opt=1 --min-semi-space-size=32"]
+    return playwright.chromium.launch(executable_path=find_chromium(), args=quiet + frugal)
 
 
 class Tab:
@@ -36,6 +44,7 @@ class Tab:
         self._size = {"width": width, "height": height}
         self.context = browser.new_context(viewport=self._size)
         self.context.set_default_timeout(PATIENCE)
+        self.context.add_init_script(_STILL_BARS)
         self.page = page = self.context.new_page()
         page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
@@ -59,7 +68,8 @@ class Tab:
         settings = {"lags": 1, "draws": 0} | parts.pop("settings", {})
         analysis = {"sources": [{"sample": sample}], "settings": settings, **parts}
         state = json.dumps({"analysis": analysis, "view": view or {}}).encode()
-        self.page.goto("about:blank")
+        if self.page.url != "about:blank":  # a new fragment alone would not load the page
+            self.page.goto("about:blank")
         self.page.goto(f"{self.url}{page}#{base64.urlsafe_b64encode(state).decode()}")
         return self
 

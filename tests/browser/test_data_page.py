@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from svarbp_core.series.write import to_csv
 from tests.series.fred_server import imitation, publish
-from tests.servers import Server
 
 
 def walks(names, start="1990-01", periods=120, freq="M"):
@@ -192,27 +191,26 @@ def test_a_matlab_file_in_levels_is_read_and_its_trend_is_removed_with_one_click
 
 
 @pytest.fixture
-def online(tmp_path):
-    """An imitation of FRED, and a dashboard that downloads from it."""
-    with imitation() as fred:
-        address = f"http://127.0.0.1:{fred.server_port}"
-        with Server(tmp_path, SVARBP_FRED_URL=address, no_proxy="127.0.0.1") as dashboard:
-            yield fred, dashboard
+def online(server):
+    """An imitation of FRED where the dashboard looks for it, and the folder of the downloads."""
+    downloads = server.folder / "data" / "cache" / "fred"
+    with imitation(server.fred_port) as fred:
+        yield fred, downloads
+    shutil.rmtree(downloads, ignore_errors=True)
 
 
-def test_fred_series_and_a_recipe_are_kept_like_uploads(online, new_tab, tmp_path):
-    fred, dashboard = online
+def test_fred_series_and_a_recipe_are_kept_like_uploads(online, tab, tmp_path):
+    fred, downloads = online
     monthly = walks(["CPIAUCSL", "UNRATE", "FEDFUNDS", "shadow"], "2000-01", 180)
     for name in ("CPIAUCSL", "UNRATE", "FEDFUNDS"):
         publish(fred, name, monthly[name])
     publish(fred, "NROU", walks(["NROU"], "2000Q1", 61, "Q")["NROU"])
-    tab = new_tab(dashboard).open("data")
-    tab.page.get_by_role("tab", name="FRED").click()
+    tab.open("data").page.get_by_role("tab", name="FRED").click()
     enter(tab, "FRED series ids", "unrate, NOSUCH")
     expect(tab.page.get_by_role("alert")).to_contain_text("FRED has no series NOSUCH")
     enter(tab, "FRED series ids", "unrate, fedfunds")
     expect_verdict(tab, "2 series, 180 monthly periods")
-    assert list((tmp_path / "data" / "cache" / "fred").glob("*/UNRATE.csv"))
+    assert list(downloads.glob("*/UNRATE.csv"))
 
     tab.page.get_by_role("tab", name="Recipes").click()
     (tmp_path / "wu_xia.csv").write_text(to_csv(monthly[["shadow"]]))
@@ -224,7 +222,7 @@ def test_fred_series_and_a_recipe_are_kept_like_uploads(online, new_tab, tmp_pat
 
     fred.answers.clear()
     asked = len(fred.requests)
-    shutil.rmtree(tmp_path / "data" / "cache" / "fred")
+    shutil.rmtree(downloads)
     rate = monthly["FEDFUNDS"].where(monthly.index < "2009-01", monthly["shadow"])
     np.testing.assert_allclose(downloaded(tab)["policy_rate"], rate.iloc[1:])
     assert len(fred.requests) == asked

@@ -78,8 +78,8 @@ def steps_through_dates_and_bookmarks(page):
     page.keyboard.press(" ")
 
 
-def test_the_presenter_view(new_tab, server):
-    tab = new_tab(server, width=1280, height=720)
+def test_the_presenter_view(tab):
+    tab.page.set_viewport_size({"width": 1280, "height": 720})
     tab.open(
         seminar={"bookmarks": SEMINAR["bookmarks"][:1]},
         view={"cursor": "1984Q1", "shock": "all"},
@@ -147,7 +147,8 @@ def behind_nginx(tmp_path, server):
     nginx = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
     if not nginx:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("nginx is not installed")
-    hosted = Server(tmp_path, "--prefix", "/svar", "--trusted-proxy", "127.0.0.1", prefix="/svar/")
+    flags = ["--prefix", "/svar", "--trusted-proxy", "127.0.0.1", "--workers", "1"]
+    hosted = Server(tmp_path, *flags, prefix="/svar/")
     for name in ("ann", "bob"):
         Accounts(tmp_path / "data").set_password(name, "a long password")
     port = free_port()

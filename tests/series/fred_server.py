@@ -28,8 +28,8 @@ class Handler(BaseHTTPRequestHandler):
 
 
 @contextmanager
-def imitation():
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+def imitation(port=0):
+    with ThreadingHTTPServer(("127.0.0.1", port), Handler) as server:
         server.requests, server.answers = [], {"UNRATE": UNRATE}
         server.finished = threading.Event()
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
