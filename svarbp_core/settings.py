@@ -113,6 +113,7 @@ def as_tuple(value: Any) -> Any:
 _ACCEPTED = {
     "aggregate_by_series": "Mapping[str, str] | Sequence[Any]",
     "steps": "Sequence[Any]",
+    "beta": "Any",
     "sheet": "str | int | None",
     "start": "Any",
     "end": "Any",

@@ -153,6 +153,13 @@ def _slope_fields(fields: Fields, usual: str, n: int) -> list[Component]:
         fields.select(
             "rank", "Cointegration rank", range(n), placeholder="VAR in levels", clearable=True
         ),
+        fields.text(
+            "beta",
+            "Restrictions on the relations",
+            placeholder="1 -1 0; 0 * 1",
+            description="A row for each relation, with * where it is free; or equations such as "
+            "beta[x, 1] = 1.",
+        ),
         fields.switch("restricted_constant", "Constant inside the relations"),
     ]
 

@@ -215,15 +215,6 @@ def _slopes(context: Context) -> Iterator[Exhibit]:
     for table in _matrices(fit, "coefficients", fit["regressors"], picked(context, fit)):
         columns = list(zip(table.columns, *table.rows, strict=True))
         yield Table(table.title, [str(name) for name in columns[0]], columns[1:], table.colour)
-    for r, regime in enumerate(fit["regimes"]):
-        if (model := regime["error_correction"]) and (rank := len(model["loadings"][0])):
-            names, loadings = (
-                [*fit["variables"], "constant or trend"],
-                [*model["loadings"], [None] * rank],
-            )
-            rows = [[n, *v, *a] for n, v, a in zip(names, model["vectors"], loadings, strict=False)]
-            heads = [f"{letter}{i + 1}" for letter in "βα" for i in range(rank)]
-            yield Table(f"Cointegration in regime {r + 1}", ["", *heads], rows, regime_colour(r))
 
 
 def fit_card(

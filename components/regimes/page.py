@@ -1,7 +1,16 @@
 """The Regimes page."""
 
 from ..page import Page
-from . import changes, estimates, identified_set, picking, projections, restrictions, what_breaks
+from . import (
+    changes,
+    estimates,
+    identified_set,
+    picking,
+    projections,
+    relations,
+    restrictions,
+    what_breaks,
+)
 
 REGIMES = Page(
     "Regimes",
@@ -15,6 +24,7 @@ REGIMES = Page(
         identified_set.IDENTIFIED_SET,
         estimates.IMPACT,
         restrictions.STRUCTURE,
+        relations.CARD,
         estimates.DIFFERENCES,
         *changes.CARDS,
         projections.CARD,

@@ -82,6 +82,9 @@ class _Common(TypedDict, total=False):
     """Take a regime's lags from its own first periods."""
     rank: int | None
     """The cointegration rank, to fit the regimes as VECMs."""
+    beta: Any
+    """Restrictions that identify the cointegrating vectors: a row for each, as '1 -1 0; 0 * 1', or
+    equations, as 'beta[x, 1] = 1; beta[y, 1] + beta[z, 1] = -1'."""
     restricted_constant: bool
     """Keep a VECM's constant inside the cointegrating relations."""
     changes: Any

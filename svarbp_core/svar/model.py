@@ -33,6 +33,7 @@ from svarbp_core.svar.reduced.outliers import rows_for_dating
 from svarbp_core.svar.reduced.rank import require_full_rank
 from svarbp_core.svar.reduced.vecm import Johansen
 from svarbp_core.svar.responses.irf import Responses
+from svarbp_core.svar.responses.relation_text import parse_relations
 from svarbp_core.svar.settings import Specification
 from svarbp_core.text import counted, listed, percent
 
@@ -244,6 +245,11 @@ class Model:
         self.scheme.check()
         settings, rank = self.specification, self.specification.rank
         common = (slopes or settings.slopes or self.scheme.usual_slopes) == "common"
+        if settings.beta and not 0 < (rank or 0) < self.design.n:
+            raise InputError(
+                "beta restricts the cointegrating vectors of a VECM. Set the rank to their number, "
+                f"which must be below {self.design.n}, or clear beta."
+            )
         if rank is None or rank == self.design.n:
             return (CommonSlopes if common else Separate)(self.scheme)
         if rank > self.design.n:
@@ -255,7 +261,11 @@ class Model:
                 "scheme."
             )
         vecm = CommonVecm if common else SeparateVecm
-        return vecm(self.scheme, johansen=self.johansen(), rank=rank)
+        johansen = self.johansen()
+        if settings.beta:
+            terms = johansen.terms(self.design.variables)
+            johansen = replace(johansen, relations=parse_relations(settings.beta, terms, rank))
+        return vecm(self.scheme, johansen=johansen, rank=rank)
 
     def profile_model(self) -> "Model":
         """For the Wald profile, which fits each side of a date on its own, with its variance."""

@@ -52,6 +52,11 @@ class Specification(SchemeSettings, _Var):
     rank: int | None = Field(
         default=None, ge=0, description="The cointegration rank, to fit the regimes as VECMs"
     )
+    beta: str | None = Field(
+        default=None,
+        description="Restrictions that identify the cointegrating vectors: a row for each, as "
+        "'1 -1 0; 0 * 1', or equations, as 'beta[x, 1] = 1; beta[y, 1] + beta[z, 1] = -1'",
+    )
     restricted_constant: bool = Field(
         default=False, description="Keep a VECM's constant inside the cointegrating relations"
     )
@@ -159,6 +164,18 @@ class Specification(SchemeSettings, _Var):
     def _few_hypotheses(cls, texts: tuple[str, ...]) -> tuple[str, ...]:
         require_few(sum(max(text.count("="), 1) for text in texts), "restrictions to test")
         return texts
+
+    @field_validator("beta", mode="before")
+    @classmethod
+    def _relations(cls, value: Any) -> Any:
+        """Lists become text: of equations, of rows, or of the cells of one row."""
+        if value is None or isinstance(value, str):
+            return (value or "").strip() or None
+        items = as_tuple(getattr(value, "values", value))
+        if all(isinstance(item, str) and ("=" in item or " " in item.strip()) for item in items):
+            return "; ".join(items) or None
+        rows = items if all(len(as_tuple(item) or ()) > 1 for item in items) else [items]
+        return "; ".join(" ".join(map(str, row)) for row in rows)
 
     @field_validator("changes", mode="before")
     @classmethod

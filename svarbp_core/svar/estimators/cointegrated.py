@@ -32,7 +32,8 @@ class Cointegrated(Estimator):
         return self.vecm(design).coefficients
 
     def error_correction(self, fits: RegimeFits, regime: int) -> ErrorCorrection:
-        return self.vecm(fits.design if self.common_slopes else fits.fitted[regime].design)
+        design = fits.design if self.common_slopes else fits.fitted[regime].design
+        return self.johansen.with_inference(design.over_common_scale(), self.vecm(design))
 
     def unbiased_coefficients(self, fits: RegimeFits) -> Floats:
         """The unit roots are imposed, and the rest is left alone."""
@@ -47,6 +48,8 @@ class Cointegrated(Estimator):
     def described(self, fits: RegimeFits) -> Iterator[str]:
         yield from super().described(fits)  # type: ignore[safe-super]
         yield f"The model is a VECM of rank {self.rank}, by Johansen's estimator."
+        if self.johansen.relations:
+            yield "Its cointegrating vectors obey the same linear restrictions in every regime."
 
 
 @dataclass(frozen=True)

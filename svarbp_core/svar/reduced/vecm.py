@@ -3,7 +3,8 @@
 Δy_t = loadings · vectors' (y_{t−1}, restricted term) + Σ_j short_run[j] Δy_{t−j} + other terms.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal
 
@@ -11,7 +12,10 @@ import numpy as np
 from scipy.special import gammaincc
 
 from svarbp_core.arrays import Floats
+from svarbp_core.inference.hypotheses import Outcome
+from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.ols import least_squares
+from svarbp_core.svar.reduced.relations import Relations
 
 # The deterministic term inside the relations. With "none" the constant is unrestricted.
 Restricted = Literal["none", "constant", "trend"]
@@ -21,9 +25,12 @@ _PATHS, _STEPS = 4000, 400
 @dataclass(frozen=True)
 class ErrorCorrection:
     loadings: Floats  # α: (n, rank)
-    vectors: Floats  # β: (n or n + 1, rank), with the identity on top
+    vectors: Floats  # β: (n or n + 1, rank), with the identity on top unless it is restricted
     short_run: Floats  # Γ: (lags − 1, n, n)
     coefficients: Floats  # of the VAR in levels
+    terms: tuple[str, ...] = ()  # the names of the rows of β
+    vectors_se: Floats | None = None  # asymptotic; zero where an entry is fixed
+    test: Outcome | None = None  # the LR test of over-identifying restrictions on β
 
 
 @dataclass(frozen=True)
@@ -44,9 +51,14 @@ class Johansen:
 
     lags: int
     restricted: Restricted
+    relations: Relations | None = None  # restrictions on β, for a model of their rank
+
+    def terms(self, variables: Sequence[str]) -> list[str]:
+        """The names of the rows of β."""
+        return [*variables, *([] if self.restricted == "none" else [self.restricted])]
 
     def rank_tests(self, y: Floats, z: Floats) -> list[RankTest]:
-        eigenvalues, n = self._eigen(*self._blocks(y, z))[0], y.shape[1]
+        eigenvalues, n = self._eigen(*self._blocks(y, z))[0][: y.shape[1]], y.shape[1]
         terms = -len(y) * np.log1p(-eigenvalues)
         tests = []
         for rank in range(n):
@@ -61,7 +73,7 @@ class Johansen:
 
     def fit(self, y: Floats, z: Floats, rank: int) -> ErrorCorrection:
         n, (changes, levels, others) = y.shape[1], self._blocks(y, z)
-        vectors = self._eigen(changes, levels, others)[1][:, :rank]
+        vectors = self._vectors(*self._eigen(changes, levels, others), rank)
         slopes = least_squares(changes, np.hstack([levels @ vectors, others])).coefficients
         loadings, rest = slopes[:, :rank], slopes[:, rank:]
         short_run = rest[:, : n * (self.lags - 1)].reshape(n, -1, n).swapaxes(0, 1)
@@ -70,11 +82,39 @@ class Johansen:
         terms = rest[:, n * (self.lags - 1) :]
         if self.restricted != "none":
             terms = np.insert(terms, self._place, long_run[:, n], axis=1)
-        top = vectors[:rank]
         coefficients = np.hstack([*np.diff(padded, axis=0), terms])
-        return ErrorCorrection(
-            loadings @ top.T, vectors @ np.linalg.inv(top), short_run, coefficients
+        top = self.relations.scales(vectors) if self.relations else vectors[:rank]
+        normalised = self._relations(len(vectors), rank).exact(vectors @ np.linalg.inv(top))
+        return ErrorCorrection(loadings @ top.T, normalised, short_run, coefficients)
+
+    def with_inference(self, design: Design, model: ErrorCorrection) -> ErrorCorrection:
+        """With β's standard errors and the test of its restrictions (Johansen 1995). Both take the
+        errors' covariance as constant."""
+        y, z, terms = design.y, design.z, tuple(self.terms(design.variables))
+        changes, levels, others = self._blocks(y, z)
+        errors, rank = y - z @ model.coefficients.T, model.vectors.shape[1]
+        covariance, net = errors.T @ errors / len(y), least_squares(levels, others).residuals
+        pull = model.loadings.T @ np.linalg.solve(covariance, model.loadings)
+        relations = self._relations(levels.shape[1], rank)
+        model = replace(model, terms=terms, vectors_se=relations.standard_errors(pull, net))
+        if not relations.overidentifying:
+            return model
+        eigenvalues = self._eigen(changes, levels, others)[0][:rank]
+        own = least_squares(changes, others).covariance(corrected=False)
+        free = np.linalg.slogdet(own)[1] + np.log1p(-eigenvalues).sum()
+        ratio = max(len(y) * (np.linalg.slogdet(covariance)[1] - free), 0)
+        null = "The restrictions on the cointegrating vectors hold"
+        return replace(
+            model, test=Outcome.chi_squared("LR", null, ratio, relations.overidentifying)
         )
+
+    def _relations(self, terms: int, rank: int) -> Relations:
+        return self.relations or Relations.on_top(terms, rank)
+
+    def _vectors(self, eigenvalues: Floats, directions: Floats, rank: int) -> Floats:
+        if self.relations is None:
+            return directions[:, :rank]
+        return self.relations.best(eigenvalues, directions)
 
     @property
     def _place(self) -> int:
@@ -93,8 +133,9 @@ class Johansen:
         """Squared canonical correlations, largest first, and the combinations of the levels."""
         left = np.linalg.qr(least_squares(changes, others).residuals)[0]
         right, upper = np.linalg.qr(least_squares(levels, others).residuals)
-        directions, correlations, _ = np.linalg.svd(right.T @ left, full_matrices=False)
-        return correlations**2, np.linalg.solve(upper, directions)
+        directions, correlations, _ = np.linalg.svd(right.T @ left)
+        squares = np.pad(correlations**2, (0, len(upper) - len(correlations)))
+        return squares, np.linalg.solve(upper, directions)
 
 
 @lru_cache

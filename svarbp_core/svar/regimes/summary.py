@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from svarbp_core.export.table import cell_text
@@ -55,7 +56,7 @@ def sections(fit: "Regimes") -> list[str]:
             f"observations. Impact matrix ({fit.scheme}; {fit.bands} standard errors)"
         )
         parts.append(titled(title, impacts.loc[number], below=_lines([regime.j_test])))
-    parts += asked_for(fit)
+    parts += [*_relations(fit), *asked_for(fit)]
     for own in fit._model.scheme.tables(fit.to_dict()):
         cells = pd.DataFrame([map(cell_text, row) for row in own.rows], columns=own.columns)
         parts.append(titled(own.title, cells, index=False))
@@ -67,6 +68,21 @@ def sections(fit: "Regimes") -> list[str]:
     if fit.chow_tests and fit.draws:  # with fat tails only their bootstrap p-values hold
         tests = tests_frame(fit.chow_tests, ["null", "statistic", "df", "p_bootstrap"])
         parts.append(titled("Chow tests", with_p_text(tests), index=False))
+    return parts
+
+
+def _relations(fit: "Regimes") -> list[str]:
+    """The cointegrating vectors of a VECM, once if the regimes share them."""
+    parts, common = list[str](), fit.slopes == "common"
+    for number, regime in enumerate(fit.regimes[: 1 if common else None], 1):
+        if (model := regime.error_correction) and model.vectors.size:
+            columns = pd.MultiIndex.from_product(
+                [[f"relation {i + 1}" for i in range(model.vectors.shape[1])], ["estimate", "s.e."]]
+            )
+            values = np.stack([model.vectors, np.asarray(model.vectors_se)], axis=-1)
+            table = pd.DataFrame(values.reshape(len(values), -1), list(model.terms), columns)
+            title = "Cointegrating vectors" + ("" if common else f" in regime {number}")
+            parts.append(titled(title, table, below=_lines([model.test])))
     return parts
 
 

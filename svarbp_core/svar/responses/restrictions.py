@@ -4,7 +4,8 @@
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from svarbp_core.typed_text import quoted, require_few, require_typed_size
 
 _TERM = re.compile(
     r"\s*(?P<join>[-+=;])?\s*(?P<sign>[-+])?\s*(?P<number>(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)?"
-    r"\s*\*?\s*(?:(?P<matrix>[Bbc]|[Aa]\d{1,3})\s*\[(?P<places>[^\]]*)\])?\s*"
+    r"\s*\*?\s*(?:(?P<matrix>[Bb]eta|[Bbcβ]|[Aa]\d{1,3})\s*\[(?P<places>[^\]]*)\])?\s*"
 )
 _HOW = (
     "Write restrictions like B[1, 2] = 0 or A1[x, y] + A2[x, y] = 1, with semicolons between "
@@ -30,17 +31,24 @@ def parse_restrictions(
 
     `shocks` gives a column of the impact matrix for each name of a shock.
     """
+    size = design.n * (design.k + len(set(shocks.values())))
+    return linear_restrictions(text, size, partial(_place, design=design, shocks=shocks), _HOW)
+
+
+def linear_restrictions(
+    text: str, size: int, place: Callable[[re.Match[str]], int], how: str
+) -> tuple[Floats, Floats]:
+    """R and r for so many parameters. `place` finds one of them from its `matrix` and `places`."""
     require_typed_size("The restriction", text)
     text = text.replace("−", "-").strip().rstrip(";")
     require_few(text.count("="), "restrictions")
-    width = design.k + len(set(shocks.values()))
-    rows, sides, position = [np.zeros(design.n * width + 1)], [1], 0
+    rows, sides, position = [np.zeros(size + 1)], [1], 0
     while position < len(text):
         term = _TERM.match(text, position)
         joined = term and (position == 0) != bool(term["join"])
         leading_sign = term and position == 0 and term["join"] in ("+", "-")
         if not term or not (term["number"] or term["matrix"]) or not (joined or leading_sign):
-            raise InputError(f"Cannot read the restriction at {text[position:][:30]!r}. {_HOW}")
+            raise InputError(f"Cannot read the restriction at {text[position:][:30]!r}. {how}")
         if term["join"] == ";":
             if sides[-1] != -1:
                 break
@@ -51,23 +59,26 @@ def parse_restrictions(
         minus = (term["join"], term["sign"]).count("-")
         weight = (-1) ** minus * sides[-1] * float(term["number"] or 1)
         with np.errstate(invalid="ignore", over="ignore"):  # refused below
-            rows[-1][_place(term, design, shocks) if term["matrix"] else -1] += weight
+            rows[-1][place(term) if term["matrix"] else -1] += weight
         position = term.end()
     stacked = np.array(rows)
     if set(sides) != {-1} or not np.isfinite(stacked).all() or not stacked[:, :-1].any(1).all():
-        raise InputError(
-            f"Each restriction in {quoted(text)} needs a parameter and one '='. {_HOW}"
-        )
+        raise InputError(f"Each restriction in {quoted(text)} needs a parameter and one '='. {how}")
     return stacked[:, :-1], -stacked[:, -1]
 
 
 def _place(term: re.Match[str], design: Design, shocks: Mapping[str, int]) -> int:
     matrix, width = term["matrix"].upper(), design.k + len(set(shocks.values()))
     variables = {name: place for place, name in enumerate(design.variables)}
+    if term["matrix"].lower() in ("beta", "β"):
+        raise InputError(
+            "A cointegrating vector is tested by restricting it. Give these restrictions as the "
+            "setting beta (--beta), with the rank."
+        )
     if matrix == "C":
         if not design.constant:
             raise InputError(f"There is no c[{term['places']}]: the model has no constant.")
-        return _find(term["places"], variables) * width + design.n * design.lags
+        return place_of(term["places"], variables) * width + design.n * design.lags
     if matrix == "B":
         first, columns = design.k, shocks
     elif 1 <= int(matrix[1:]) <= design.lags:
@@ -80,10 +91,10 @@ def _place(term: re.Match[str], design: Design, shocks: Mapping[str, int]) -> in
     if not splits:
         raise InputError(f"{matrix}[{term['places']}] needs a row and a column. {_HOW}")
     row, column = next((s for s in splits if s[0].strip() in design.variables), splits[0])
-    return _find(row, variables) * width + first + _find(column, columns)
+    return place_of(row, variables) * width + first + place_of(column, columns)
 
 
-def _find(text: str, places: Mapping[str, int]) -> int:
+def place_of(text: str, places: Mapping[str, int]) -> int:
     name, shown = text.strip(), {place: name for name, place in places.items()}
     if name in places:
         return places[name]
