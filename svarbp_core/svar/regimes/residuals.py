@@ -34,13 +34,27 @@ def covariances(fits: RegimeFits) -> Floats:
 
 
 def log_likelihoods(fits: RegimeFits, corrected: Floats) -> list[float]:
-    """Gaussian, of each regime's periods, at its covariance without that correction."""
+    """Gaussian, of each regime's periods, at its covariance without that correction; or along
+    the errors' volatility paths, if the periods are weighted."""
+    if fits.estimator.weighted:
+        return _along_paths(fits)
     uncorrected, found = corrected * fits.estimator.kept(fits)[:, None, None], []
     for own, covariance in zip(fits.fitted, uncorrected, strict=True):
         squares = np.trace(np.linalg.solve(covariance, own.residuals.T @ own.residuals))
         size = np.linalg.slogdet(2 * np.pi * covariance)[1]
         found.append(float(-(len(own.residuals) * size + squares) / 2))
     return found
+
+
+def _along_paths(fits: RegimeFits) -> list[float]:
+    paths, found = fits.design.weighted.paths, np.empty(fits.design.length)
+    for rows in fits.estimator.strata(fits):
+        scaled = fits.residuals[rows] / paths[rows]
+        moments = scaled.T @ scaled / len(scaled)
+        squares = (scaled * np.linalg.solve(moments, scaled.T).T).sum(axis=1)
+        size = np.linalg.slogdet(2 * np.pi * moments)[1] + 2 * np.log(paths[rows]).sum(axis=1)
+        found[rows] = -(size + squares) / 2
+    return [float(found[rows].sum()) for rows in fits.regimes]
 
 
 def residuals_chart(fit: Json, series: Json, variables: Sequence[int]) -> Chart:

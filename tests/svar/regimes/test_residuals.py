@@ -40,6 +40,18 @@ def test_covariance_and_likelihood_are_those_of_the_residuals(settings):
         assert_allclose(regime.log_likelihood, density.logpdf(errors).sum())
 
 
+def test_with_weighting_the_likelihood_follows_the_volatility_paths():
+    data = design_d(0, length=200, n=2, shocks="garch")
+    fit = fit_regimes(data, [], scheme="cholesky", horizon=0, weighting="volatility")
+    errors, paths = fit.residuals, fit.volatility_table().to_numpy()
+    moments = (errors / paths).T @ (errors / paths) / len(errors)
+    each = [
+        stats.multivariate_normal.logpdf(u, cov=moments * np.outer(s, s))
+        for u, s in zip(errors, paths, strict=True)
+    ]
+    assert_allclose(fit.regimes[0].log_likelihood, sum(each))
+
+
 def test_a_shared_covariance_is_reported_once_and_the_sign_scheme_ignores_its_seed():
     data = design_d(0, "slopes", length=200, n=2)
     shared = fit_regimes(data, [], changes="80 dynamics", scheme="cholesky", horizon=2)
