@@ -20,6 +20,7 @@ from .explorer import CURSOR_BANDS, EXPLORER
 from .findings import changes_table, verdict
 from .seminar import SEMINAR
 from .survival import SURVIVAL
+from .system import SYSTEM_TESTS
 
 
 def _transmission(context: Context) -> Iterator[Exhibit]:
@@ -212,5 +213,6 @@ BREAKS = Page(
             "the tests above cannot see. This sup-LR test extends Lütkepohl and Strohsal (2025).",
             needs=(SERIES, SEARCH, TRANSMISSION),
         ),
+        SYSTEM_TESTS,
     ],
 )

@@ -16,6 +16,7 @@ from svarbp_core.svar.methods import methods_text
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
+from svarbp_core.system.tasks import SYSTEM, system_keywords
 from svarbp_core.theory.tasks import CHECK, theory_call
 
 from ..page import Context
@@ -123,6 +124,8 @@ def _download_script(context: Context, _: str) -> Done:
         if inputs and (context.analysis.get(part) or context.find(task)):
             call = call_of(context.frames, inputs)
             calls[call.func.__name__] = call.keywords
+    if context.find(SYSTEM):
+        calls["date_system"] = system_keywords(settings, context.view, context.result(SERIES))
     return Done(file=(f"{safe_name(analysis_name(context))}.zip", script_archive(files, calls)))
 
 

@@ -1,29 +1,23 @@
 """The result of `date_system`."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from svarbp_core.arrays import Floats
-from svarbp_core.export.chart import Chart, plotted
-from svarbp_core.inference.charts import TimeAxis, date_set_panel, series_panels
+from svarbp_core.export.chart import plotted
 from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.inference.result import Note, Result, tests_frame, titled, with_p_text
 from svarbp_core.inference.task_results import series_result
+from svarbp_core.system.charts import PARTS, system_chart
 from svarbp_core.system.evidence import SystemTest
 from svarbp_core.text import p_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-PARTS = {
-    "coefficients": "coefficients",
-    "covariance": "covariance",
-    "both": "coefficients and covariance",
-}
 
 
 @dataclass(frozen=True)
@@ -138,15 +132,7 @@ class SystemBreaks(Result):
 
     def plot(self) -> "Figure":
         """Draw the series with their regimes, and each break's likelihood ratio and date set."""
-        series = series_result(self._series)
-        axis = TimeAxis(series)
-        panels = series_panels(series, self.variables, axis.regimes(self.breaks))
-        for each in self.dates:
-            title = f"Likelihood ratio for the date of the break in the {PARTS[each.part]}"
-            panel = date_set_panel(axis, each.date_set.to_dict())
-            panels.append(replace(panel, title=f"{title} after {each.date}"))
-        rows = [[panel] for panel in panels]
-        return plotted(Chart("Breaks in the system", rows, 130 * len(rows), shared_x=True))
+        return plotted(system_chart(series_result(self._series), self.to_dict()))
 
     def _sections(self) -> list[str]:
         parts = [
