@@ -1,6 +1,7 @@
 """Our figures beside the published ones: `python -m benchmarks.replicate_var_papers [part]`.
 
-Parts: liu, fanelli, oil, labellings, simulations; by default all of them.
+Parts: liu, moment_sets, fanelli, oil, labellings, simulations and published_simulations; by
+default all of them.
 """
 
 import sys
@@ -9,6 +10,7 @@ from itertools import permutations, product
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 import svarbp_core as svarbp
 from benchmarks.common import print_table, share, shared_file
@@ -45,6 +47,7 @@ def liu():
             ]
             for regime, theirs in zip(fit.regimes, published, strict=True)
         ),
+        ["Equal responses in all three regimes, p", "–", p_text(fit.equal_responses.p_value)],
         ["Moment set chosen", "reflection", svarbp.diagnose(data, dates).suggested],
         ["Minimum of the GMM criterion", "not stated", svarbp.wald_profile(data).criterion_date],
         ["The same after 1981-03", "2008-11", after],
@@ -55,23 +58,46 @@ def liu():
     print_table(["", "Liu (2024)", "SVAR-BP"], rows)
 
 
+def moment_sets():
+    """Section 5: each set at the dates of its own search, which stops at the paper's two breaks."""
+    found = svarbp.diagnose(read("us_monthly"), "none", own_dates=True, max_breaks=2)
+    rows = [
+        [
+            check.name,
+            ", ".join(check.breaks),
+            numbers(check.shape.skewness, 2),
+            "yes" if check.generic else "no",
+            f"{check.j_test.statistic:.1f} ({check.j_test.df}), p {p_text(check.j_test.p_value)}",
+        ]
+        for check in found.moment_sets
+    ]
+    print_table(["Set", "Breaks after", "Skewness", "Its condition holds", "J (df)"], rows)
+    print(found.advice)
+
+
 def fanelli():
-    data = read("us_quarterly") / [1, 4, 4]
+    data = read("us_quarterly") / [1, 4, 4]  # the paper's inflation and rate are per quarter
     fit = partial(svarbp.fit_regimes, data, lags=6, horizon=0)
 
-    def deviations(breaks):
-        regimes = fit(breaks, scheme="cholesky").regimes
-        return [numbers(np.linalg.norm(regime.impact, axis=1)) for regime in regimes]
-
-    ours = deviations([]) + deviations(["1979Q2"])
-    theirs = {
-        "whole": "0.762, 0.273, 0.191",
-        "before": "0.989, 0.314, 0.152",
-        "after": "0.562, 0.204, 0.194",
+    regimes = [r for breaks in ([], ["1979Q2"]) for r in fit(breaks, scheme="cholesky").regimes]
+    table_1 = {
+        "whole": ("0.762, 0.273, 0.191", "-0.012, 0.037, 0.007", "719.98"),
+        "before": ("0.989, 0.314, 0.152", "-0.021, 0.036, 0.007", "322.86"),
+        "after": ("0.562, 0.204, 0.194", "0.010, 0.045, 0.007", "488.96"),
     }
-    rows = [
-        [f"Error s.d., {span}", theirs[span], mine] for span, mine in zip(theirs, ours, strict=True)
-    ]
+    rows = []
+    for (span, theirs), regime in zip(table_1.items(), regimes, strict=True):
+        constants = 3 * regime.observations / 2 * (1 + np.log(2 * np.pi))  # the paper omits them
+        ours = {
+            "Error s.d.": numbers(np.sqrt(np.diag(regime.covariance))),
+            "Error covariances": numbers(regime.covariance[np.triu_indices(3, 1)]),
+            "Log-likelihood": f"{regime.log_likelihood + constants:.2f}",
+        }
+        rows += [[f"{n}, {span}", t, ours[n]] for n, t in zip(ours, theirs, strict=True)]
+    annual = svarbp.fit_regimes(read("us_quarterly"), [], 6, "cholesky", horizon=0).regimes[0]
+    rows.append(
+        ["Error s.d., whole, at annual rates", "–", numbers(np.diag(annual.covariance) ** 0.5)]
+    )
     chow = fit(["1979Q2"], scheme="cholesky").chow_tests[0]
     rows.append([f"Chow LR, {chow.df} df", "183.68", f"{chow.statistic:.2f}"])
     models = {
@@ -93,6 +119,23 @@ def fanelli():
     print_table(["", "Bacchiocchi and Fanelli (2012)", "SVAR-BP"], rows)
 
 
+def _whole_sample(data):
+    """Their two matrices for the whole sample, and the pseudo-likelihood (4) at theirs and ours."""
+    published = {
+        "cholesky": [[-18.74, 0, 0], [-0.07, 4.06, 0], [0.44, -0.47, 5.94]],
+        "pml": [[-18.60, 2.24, -0.25], [0.41, 4.03, 0.31], [0.36, -0.03, 5.96]],
+    }
+    for scheme, theirs in published.items():
+        fit = svarbp.fit_regimes(data, [], 24, scheme, horizon=0, flip=[1])
+        both = np.array([theirs, fit.regimes[0].impact])
+        yield [f"Whole sample, {scheme}", *("; ".join(numbers(r, 2) for r in m) for m in both)]
+    shocks = np.linalg.solve(both, fit.residuals.T)
+    values = (
+        stats.t.logpdf(shocks, 4).sum(axis=(1, 2)) - len(fit.residuals) * np.linalg.slogdet(both)[1]
+    )
+    yield ["Pseudo-log-likelihood of that matrix", *(f"{value:.2f}" for value in values)]
+
+
 def oil():
     data = read("oil_market")
     published = {
@@ -106,7 +149,7 @@ def oil():
             svarbp.fit_regimes(data, ["1990-09"], scheme=scheme, **OIL).regimes, both, strict=True
         )
     ]
-    print_table(["", "Lütkepohl and Strohsal (2025)", "SVAR-BP"], rows)
+    print_table(["", "Lütkepohl and Strohsal (2025)", "SVAR-BP"], [*rows, *_whole_sample(data)])
     theirs = [
         ["47.4", "2.27", "2562", "144"],
         ["16.4", "0.53", "1289", "20.8"],
@@ -114,18 +157,13 @@ def oil():
         ["17.5", "0.51", "718", "13.3"],
         ["20.2", "0.57", "3678", "12.7"],
     ]
-    window = svarbp.compare_transmission(data, ["1990-09"], draws=2000, **OIL)
-    rows = [
-        [
-            row.breaks[0],
-            *(
-                f"{t.statistic:.2f}, p {p_text(t.p_value)} ({p})"
-                for t, p in zip(row.tests, line, strict=True)
-            ),
-        ]
-        for row, line in zip(window.rows, theirs, strict=True)
-    ]
-    print_table(["Break after", "Rotation", "Supply", "Aggregate demand", "Oil demand"], rows)
+    window = svarbp.compare_transmission(data, ["1990-09"], draws=2000, published=True, **OIL)
+    rows = []
+    for row, line in zip(window.rows, theirs, strict=True):
+        rows.append([row.breaks[0], "the paper", *line])
+        for name, tests in {"as published": row.published, "ours": row.tests}.items():
+            rows.append(["", name, *(f"{t.statistic:.2f}, p {p_text(t.p_value)}" for t in tests)])
+    print_table(["Break after", "", "Rotation", "Supply", "Aggregate demand", "Oil demand"], rows)
 
 
 def _rotation(impacts):
@@ -169,7 +207,7 @@ TABLES = {
 }
 
 
-def rejects(table, length, changed, seed):
+def rejects(table, length, changed, published, seed):
     n, deviation, df, b12 = TABLES[table][:4]
     random, before = (
         np.random.default_rng(seed),
@@ -186,16 +224,19 @@ def rejects(table, length, changed, seed):
         for s, d, b in ((deviation, df, before), (8, 4, after))
     ]
     data = pd.DataFrame(np.vstack(halves))
-    found = svarbp.compare_transmission(data, [length // 2], lags=0, window=0, draws=100, seed=seed)
+    found = svarbp.compare_transmission(
+        data, [length // 2], lags=0, window=0, draws=100, seed=seed, published=published
+    )
+    tests = found.rows[0].published if published else found.rows[0].tests
     if table <= 2:
-        return found.rows[0].tests[0].p_value <= 0.05
+        return tests[0].p_value <= 0.05
     impact = (
         svarbp.fit_regimes(data, [length // 2], 0, "pml", horizon=0, variance="asymptotic")
         .regimes[0]
         .impact
     )
     gaussian = np.argmax(np.abs(np.linalg.solve(before, impact)[0]))
-    return found.rows[0].tests[1 + gaussian].p_value <= 0.05
+    return tests[1 + gaussian].p_value <= 0.05
 
 
 def simulations(count=150):
@@ -203,7 +244,7 @@ def simulations(count=150):
         for table, (*_, sizes, powers) in TABLES.items():
             for length, size, power in zip((200, 400, 1000, 2000), sizes, powers, strict=True):
                 ours = [
-                    workers.map(partial(rejects, table, length, changed), range(count), "")
+                    workers.map(partial(rejects, table, length, changed, False), range(count), "")
                     for changed in (False, True)
                 ]
                 yield [table, length, size, share(ours[0]), power, share(ours[1])]
@@ -212,7 +253,20 @@ def simulations(count=150):
         print_table(["Table", "T", "Size, theirs", "ours", "Power, theirs", "ours"], rows(workers))
 
 
+def published_simulations(count=100):
+    """The tests as published, in the paper's shortest samples."""
+    rows = []
+    for table, (*_, sizes, powers) in TABLES.items():
+        size, power = (
+            share([rejects(table, 200, changed, True, seed) for seed in range(count)])
+            for changed in (False, True)
+        )
+        rows.append([table, sizes[0], size, powers[0], power])
+    print_table(["Table", "Size, theirs", "as published", "Power, theirs", "as published"], rows)
+
+
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (liu, fanelli, oil, labellings, simulations)}
+    every = liu, moment_sets, fanelli, oil, labellings, simulations, published_simulations
+    parts = {part.__name__: part for part in every}
     for part in sys.argv[1:] or parts:
         parts[part]()

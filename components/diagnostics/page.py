@@ -10,7 +10,7 @@ from svarbp_core.svar.diagnostics.charts import lag_criteria_chart, quantile_plo
 from svarbp_core.svar.regimes.charts import regime_name
 from svarbp_core.svar.regimes.residuals import residuals_chart
 from svarbp_core.svar.tasks.comparisons import COINTEGRATION, REPLICATIONS, TRUST, trust_request
-from svarbp_core.svar.tasks.main import DIAGNOSTICS, FIT, SERIES
+from svarbp_core.svar.tasks.main import DIAGNOSTICS, FIT, OWN_DATES, SERIES
 
 from ..page import Card, Context, Exhibit, Page
 from ..widgets.controls import button, menu, row, tabs
@@ -29,7 +29,12 @@ def _fitted(diagnostics: Json) -> list[Json]:
 
 
 def _moment_sets(context: Context) -> Iterator[Exhibit]:
-    diagnostics = context.result(DIAGNOSTICS)
+    diagnostics, asked = context.result(OWN_DATES, DIAGNOSTICS), bool(context.view.get("own_dates"))
+    own = diagnostics["own_dates"]
+    if diagnostics["moment_sets"]:
+        options = [(False, "Your dates"), (True, "Each set's own dates")]
+        waiting = remark("Searching with each set…") if asked and not own else None
+        yield row(tabs("own_dates", options, asked, "Compare at"), waiting)
     suggested, checks = diagnostics["suggested"], _fitted(diagnostics)
     switch = None
     if suggested and suggested != context.settings["scheme"]:
@@ -43,19 +48,20 @@ def _moment_sets(context: Context) -> Iterator[Exhibit]:
             check["j_test"]["statistic"],
             check["j_test"]["df"],
             PValue(check["j_test"]["p_value"]),
-            *(PValue(test["p_value"]) for test in check["j_tests"]),
+            *([", ".join(check["breaks"]) or "none"] if own else []),
+            *(PValue(test["p_value"]) for test in ([] if own else check["j_tests"])),
         ]
         for check in checks
     ]
     if rows:
         regimes = [f"p, regime {r + 1}" for r in range(len(checks[0]["j_tests"]))]
-        columns = ["Set", "Needs", "Met", "J", "df", "p", *regimes]
+        columns = ["Set", "Needs", "Met", "J", "df", "p", *(["Breaks after"] if own else regimes)]
         yield Table("The three moment sets side by side", columns, rows)
     yield notes(diagnostics, "identification")
 
 
 def _shapes(context: Context) -> Iterator[Exhibit]:
-    diagnostics = context.result(DIAGNOSTICS)
+    diagnostics = context.result(OWN_DATES, DIAGNOSTICS)
     checks, shocks = {c["name"]: c for c in _fitted(diagnostics)}, diagnostics["shocks"]
     if not checks:
         yield remark("No moment set could be fitted to these data.")
@@ -210,6 +216,8 @@ DIAGNOSTICS_PAGE = Page(
             "for it. Among the sets that pass, compare the J tests (Liu 2024, section 5). With "
             "fat tails, J rejects somewhat too often.",
             needs=(DIAGNOSTICS,),
+            wants=(OWN_DATES,),
+            views=("own_dates",),
         ),
         Card(
             "shapes",
@@ -217,6 +225,7 @@ DIAGNOSTICS_PAGE = Page(
             "Shape of the shocks",
             "Points off the grey line show a shock that is not Gaussian, which identifies it.",
             needs=(DIAGNOSTICS,),
+            wants=(OWN_DATES,),
             views=("moment_set", "shape_of"),
         ),
         Card(

@@ -20,7 +20,7 @@ from svarbp_core.text import p_phrase
 
 from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, row, tabs
-from ..widgets.messages import remark
+from ..widgets.messages import notes, warnings
 from .estimates import comparisons_of, fit_card, fit_of, shock_choice
 from .picking import picked
 
@@ -131,23 +131,36 @@ def _constancy(context: Context) -> Iterator[Exhibit]:
         for t in fit["transmission_tests"]
     ]
     yield Table("Constant transmission", ["Null", "Statistic", "df", "p"], rows)
-    if not SCHEMES[fit["scheme"]].statistical:
-        return
-    window = context.find(WINDOW)
-    if not context.view.get("window"):
-        yield row(button("Repeat at the two dates on either side", {"view": {"window": True}}))
-    elif window and window["rows"]:
-        lines: list[list[Cell]] = [
-            [", ".join(line["breaks"]), *(PValue(test["p_value"]) for test in line["tests"])]
-            for line in window["rows"]
-        ]
-        columns = [
-            "Breaks after",
-            "Rotation",
-            *(f"Relative impact of {name}" for name in window["shocks"]),
-        ]
-        yield Table("p-values at neighbouring dates", columns, lines)
-        yield remark(f"With {window['variance']} variances.")
+    if SCHEMES[fit["scheme"]].statistical:
+        yield from _window(context)
+
+
+def _window(context: Context) -> Iterator[Exhibit]:
+    asks = {
+        "window": ("Repeat at the two dates on either side", {"window": True}),
+        "published": ("Add the tests as published", {"window": True, "published": True}),
+    }
+    window = context.find(WINDOW) or {"rows": []}
+    if window["rows"]:
+        titles = {"tests": f"At neighbouring dates, with {window['variance']} variances"}
+        if draws := window["published_draws"]:
+            titles["published"] = f"The same tests as published, with {draws:,} draws"
+        names = ["Rotation", *(f"Relative impact of {name}" for name in window["shocks"])]
+        columns = ["Breaks after", *(title for name in names for title in (f"{name}: Wald", "p"))]
+        for kind, title in titles.items():
+            lines = [[", ".join(line["breaks"]), *_cells(line[kind])] for line in window["rows"]]
+            yield Table(title, columns, lines)
+        yield notes(window, "transmission")
+    yield warnings([window["refusal"]] if "refusal" in window else [])
+    unasked = [pair for name, pair in asks.items() if not context.view.get(name)]
+    buttons = [button(label, {"view": patch}) for label, patch in unasked]
+    if context.view.get("window"):
+        buttons.append(button("Hide", {"view": dict.fromkeys(asks)}, "quiet"))
+    yield row(*buttons)
+
+
+def _cells(tests: list[Json]) -> list[Cell]:
+    return [cell for test in tests for cell in (test["statistic"], PValue(test["p_value"]))]
 
 
 CARDS = (
@@ -161,7 +174,7 @@ CARDS = (
         "the same data.",
         needs=(FIT,),
         wants=(DRAWN_FIT, WINDOW),
-        views=("window",),
+        views=("window", "published"),
         optional=True,
     ),
     fit_card(

@@ -207,10 +207,17 @@ def diagnose(
     breaks: Dates = "auto",
     lags: int | str = 2,
     *,
+    own_dates: bool = False,
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.Diagnose"],
 ) -> Diagnostics:
     """Check the lag order, the residuals, and whether non-Gaussianity identifies the shocks.
+
+    Parameters
+    ----------
+    own_dates : bool, default False
+        Judge each GMM scheme at the dates that Liu's sequential search finds with that scheme, as
+        the paper does. The residual tests stay at `breaks`.
 
     Returns
     -------
@@ -229,7 +236,7 @@ def diagnose(
     Liu (2024), "Non-Gaussian Structural Vector Autoregression with Unknown Break Points".
     """
     model = _model(data, breaks=breaks, lags=lags, **settings)
-    return diagnostics_of(model, _dates(model, workers), workers)
+    return diagnostics_of(model, _dates(model, workers), workers, own_dates)
 
 
 @takes(Specification)
@@ -276,6 +283,7 @@ def compare_transmission(
     scheme: str = "pml",
     window: int = 2,
     *,
+    published: bool = False,
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CompareTransmission"],
 ) -> TransmissionWindow:
@@ -285,6 +293,9 @@ def compare_transmission(
     ----------
     window : int, default 2
         Each date is also moved by up to so many periods either way.
+    published : bool, default False
+        Also compute the tests exactly as the paper does, from `draws` bootstrap draws, or 499 if
+        there are none. They can mislead, and a warning says how.
 
     Returns
     -------
@@ -306,7 +317,7 @@ def compare_transmission(
     """
     model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **settings)
     window = whole_number("window", window, 0, model.design.length)
-    return transmission_window(model, _dates(model, workers), window, workers)
+    return transmission_window(model, _dates(model, workers), window, workers, published)
 
 
 @takes(Specification)

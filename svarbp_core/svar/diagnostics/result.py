@@ -24,6 +24,7 @@ from svarbp_core.inference.result import (
     with_p_text,
 )
 from svarbp_core.inference.timeline import segments
+from svarbp_core.svar.breaks.search import published_breaks
 from svarbp_core.svar.diagnostics.charts import lag_criteria_chart, quantile_plots
 from svarbp_core.svar.estimators.separate import Separate
 from svarbp_core.svar.identification.regime_fits import fit_each_regime
@@ -39,6 +40,12 @@ from svarbp_core.text import counted
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_OWN_DATES = (
+    "Each set's dates come from Liu's search as published, which finds breaks in almost any "
+    "sample. Those dates are chosen to lower the set's own J statistic, and shorter regimes weaken "
+    "the J test, so the sets are compared more fairly at common dates."
+)
+
 
 @dataclass(frozen=True)
 class MomentSetCheck(Record):
@@ -46,11 +53,12 @@ class MomentSetCheck(Record):
 
     `shape` and `shocks` pool the regimes' standardised shocks, and `j_test` sums their J tests.
     `generic` says whether all shocks but one clearly have the skewness or kurtosis that the set
-    needs.
+    needs. `breaks` are the dates between those regimes.
     """
 
     name: str
     note: str | None = None
+    breaks: tuple[str, ...] = ()
     generic: bool = False
     j_test: Outcome | None = None
     j_tests: tuple[SpanTest, ...] = ()
@@ -78,6 +86,8 @@ class Diagnostics(Result):
         The names of the shocks.
     moment_sets : tuple
         The J tests and the shape of the shocks under each of the three GMM schemes.
+    own_dates : bool
+        Whether each of those has the `breaks` that its own search found.
     suggested, advice : str
         The GMM scheme that suits the data, or None, and the reason in words.
     """
@@ -89,6 +99,7 @@ class Diagnostics(Result):
     residual_tests: tuple[SpanTest, ...]
     shocks: tuple[str, ...]
     moment_sets: tuple[MomentSetCheck, ...]
+    own_dates: bool
     suggested: str | None
     advice: str
     notes: tuple[Note, ...]
@@ -107,6 +118,7 @@ class Diagnostics(Result):
         """A row for each GMM scheme that could be fitted."""
         rows = {
             check.name: {
+                **({"breaks": ", ".join(check.breaks) or "none"} if self.own_dates else {}),
                 "generic": check.generic,
                 "J": check.j_test.statistic,
                 "df": check.j_test.df,
@@ -138,25 +150,42 @@ class Diagnostics(Result):
         return [*parts, titled("Residual tests", with_p_text(self.residual_table()), index=False)]
 
 
-def diagnostics_of(model: Model, dates: Sequence[str], executor: Executor) -> Diagnostics:
+def diagnostics_of(
+    model: Model, dates: Sequence[str], executor: Executor, own_dates: bool = False
+) -> Diagnostics:
     if type(model.scheme).pivots is not Scheme.pivots:  # its labels are for other shocks than these
         model = model.by_cholesky()
     model, dates = model.with_own_regimes(dates)
     cuts = model.given_cuts(dates)
     sets = [Skewness(), Kurtosis(), Reflection()] if 2 <= model.design.n <= 8 else []
-    checks = executor.map(partial(_check, model, cuts), sets, "Comparing the moment sets")
-    return call(executor, "Testing the residuals", partial(_describe, model, cuts, checks))
+    if own_dates:
+        checks = [_at_own_dates(model, scheme, executor) for scheme in sets]
+    else:
+        checks = executor.map(partial(_check, model, cuts), sets, "Comparing the moment sets")
+    describe = partial(_describe, model, cuts, checks, own_dates)
+    return call(executor, "Testing the residuals", describe)
+
+
+def _at_own_dates(model: Model, scheme: MomentScheme, executor: Executor) -> MomentSetCheck:
+    try:
+        cuts = published_breaks(model.under(scheme.name), executor).cuts
+    except InputError as error:
+        return MomentSetCheck(scheme.name, str(error))
+    return call(executor, "Comparing the moment sets", partial(_check, model, cuts, scheme))
 
 
 def _check(model: Model, cuts: tuple[int, ...], scheme: MomentScheme) -> MomentSetCheck:
     design = model.design
+    breaks = tuple(design.timeline.dates(cuts))
     needed = scheme.observations_needed(design.n, design.k)
     if min(rows.stop - rows.start for rows in segments(cuts, design.length)) < needed:
-        return MomentSetCheck(scheme.name, f"It needs {needed} observations in every regime.")
+        return MomentSetCheck(
+            scheme.name, f"It needs {needed} observations in every regime.", breaks
+        )
     try:
         fits = fit_each_regime(design, Separate(scheme), cuts, model.specification.ordering)
     except FitError as error:
-        return MomentSetCheck(scheme.name, str(error))
+        return MomentSetCheck(scheme.name, str(error), breaks)
     labels = model.shock_labels()[0]
     shocks = [labels.apply((e - e.mean(axis=0)) / e.std(axis=0)) for e in fits.shocks()]
     shape = Shape.of(np.concatenate(shocks))
@@ -164,6 +193,7 @@ def _check(model: Model, cuts: tuple[int, ...], scheme: MomentScheme) -> MomentS
     statistic, df = sum(t.statistic for t in tests), sum(t.df or 0 for t in tests)
     return MomentSetCheck(
         name=scheme.name,
+        breaks=breaks,
         generic=len(shape.gaussian_looking(scheme.name)) <= 1,
         j_test=Outcome.chi_squared("J", tests[0].null, statistic, df),
         j_tests=tuple(tests),
@@ -173,7 +203,9 @@ def _check(model: Model, cuts: tuple[int, ...], scheme: MomentScheme) -> MomentS
     )
 
 
-def _describe(model: Model, cuts: tuple[int, ...], checks: list[MomentSetCheck]) -> Diagnostics:
+def _describe(
+    model: Model, cuts: tuple[int, ...], checks: list[MomentSetCheck], own_dates: bool
+) -> Diagnostics:
     design = model.design
     criteria = lag_criteria(model.frame, model.specification)
     roots, tests = [], []
@@ -184,6 +216,8 @@ def _describe(model: Model, cuts: tuple[int, ...], checks: list[MomentSetCheck])
     usable = {c.name: c.j_test.p_value for c in checks if c.generic and c.j_test}
     suggested = max(usable, key=usable.__getitem__, default=None)
     notes = [Note("identification", f"The {c.name} set: {c.note}") for c in checks if c.note]
+    if own_dates and checks:
+        notes.insert(0, Note("identification", _OWN_DATES, "warning"))
     return Diagnostics(
         lags=design.lags,
         criteria={name: criteria[name].to_numpy() for name in criteria},
@@ -192,6 +226,7 @@ def _describe(model: Model, cuts: tuple[int, ...], checks: list[MomentSetCheck])
         residual_tests=tuple(tests),
         shocks=model.shock_labels()[1],
         moment_sets=tuple(checks),
+        own_dates=own_dates,
         suggested=suggested,
         advice=_advice(checks, suggested, usable.get(suggested or "", np.nan)),
         notes=(*model.notes, *notes),

@@ -5,17 +5,14 @@ from functools import partial
 from itertools import combinations
 from typing import Any
 
-import numpy as np
-
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor, call
-from svarbp_core.inference.result import plain
 from svarbp_core.jobs.store import content_key
 from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.diagnostics.checks import cointegration_of
 from svarbp_core.svar.diagnostics.reliability import reliability_of
-from svarbp_core.svar.identification.matching import pair_shocks
 from svarbp_core.svar.identification.table import SCHEMES
+from svarbp_core.svar.regimes.overlay import overlay_on
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.inputs import (
@@ -41,7 +38,7 @@ def _transmission(frames: Frames, inputs: Json, executor: Executor, search: Json
 def _window_inputs(state: Mapping[str, Any]) -> Json | None:
     scheme = SCHEMES.get(state["settings"]["scheme"])
     wanted = scheme and scheme.statistical and state["view"].get("window")
-    return settings_inputs(drawn=True, **RESPONSES_ONLY)(state) if wanted else None
+    return settings_inputs("published", drawn=True, **RESPONSES_ONLY)(state) if wanted else None
 
 
 def _window(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
@@ -50,7 +47,11 @@ def _window(frames: Frames, inputs: Json, executor: Executor, search: Json) -> J
         return {"rows": []}
     if not model.with_own_regimes(search["breaks"])[1]:
         return {"rows": []}
-    return transmission_window(model, search["breaks"], _WINDOW, executor).to_dict()
+    published = bool(inputs["published"])
+    try:
+        return transmission_window(model, search["breaks"], _WINDOW, executor, published).to_dict()
+    except InputError as error:
+        return {"rows": [], "refusal": str(error)}
 
 
 def _overlay_inputs(state: Mapping[str, Any]) -> Json | None:
@@ -67,13 +68,7 @@ def _overlay(frames: Frames, inputs: Json, executor: Executor, fit: Json) -> Jso
         other = regimes_of(model, fit["breaks"], executor, fit["what_breaks"])
     except InputError as error:
         return {"refusal": str(error)}
-    paths = []
-    for own, square, shown in zip(
-        other.regimes, other._fitted.fits.estimates, fit["regimes"], strict=True
-    ):
-        weights = pair_shocks(square.impact, len(other.shocks), np.array(shown["impact"], float))
-        paths.append(own.irf @ weights)
-    return {"scheme": other.scheme, "irf": plain(paths), "notes": plain(other.notes)}
+    return overlay_on(fit, other)
 
 
 def _picked_inputs(state: Mapping[str, Any]) -> Json | None:

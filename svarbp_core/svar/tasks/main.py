@@ -1,5 +1,8 @@
 """The series, the regimes and the diagnostics as tasks."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
 from svarbp_core.inference.result import plain
@@ -33,10 +36,16 @@ def _fit(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json
 
 
 def _diagnostics(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    return diagnostics_of(model_of(frames, inputs), search["breaks"], executor).to_dict()
+    model, own_dates = model_of(frames, inputs), bool(inputs.get("own_dates"))
+    return diagnostics_of(model, search["breaks"], executor, own_dates).to_dict()
+
+
+def _own_dates_inputs(state: Mapping[str, Any]) -> Json | None:
+    return settings_inputs("own_dates")(state) if state["view"].get("own_dates") else None
 
 
 SERIES = Task("series", settings_inputs(), _series)
 FIT = Task("fit", settings_inputs(), _fit, (SEARCH,))
 DRAWN_FIT = Task("drawn fit", drawn_inputs, _fit, (SEARCH,))
 DIAGNOSTICS = Task("diagnostics", settings_inputs(), _diagnostics, (SEARCH,))
+OWN_DATES = Task("own dates", _own_dates_inputs, _diagnostics, (SEARCH,))

@@ -1,7 +1,7 @@
 """Charts of the tests for a change in how shocks are transmitted."""
 
 from svarbp_core.export.chart import Chart, Line, Mark, Panel, Rule, Shade
-from svarbp_core.export.palette import CRITICAL, INK, other_colour
+from svarbp_core.export.palette import CRITICAL, INK, MUTED, other_colour
 from svarbp_core.inference.charts import TimeAxis
 from svarbp_core.jobs.task import Json
 
@@ -21,11 +21,18 @@ def window_chart(window: Json, level: float) -> Chart:
     shifts = [row["shift"] for row in window["rows"]]
 
     def panel(number: int, title: str) -> Panel:
-        values = [row["tests"][number]["p_value"] for row in window["rows"]]
+        ours, theirs = (
+            [row[kind][number]["p_value"] for row in window["rows"] if row[kind]]
+            for kind in ("tests", "published")
+        )
         marks: list[Mark] = [
             Rule(CRITICAL, y=level, dash="dash", label=f"{100 * level:g}%"),
-            Line(shifts, values, INK, points=True, width=3),
+            Line(shifts, ours, INK, "recommended" if theirs else None, points=True, width=3),
         ]
+        if theirs:
+            marks.append(
+                Line(shifts, theirs, MUTED, "as published", points=True, width=3, hollow=True)
+            )
         return Panel(title, marks, "periods that a date is moved", y_range=(-0.04, 1.04))
 
     panels = [panel(*each) for each in enumerate(["All shocks", *window["shocks"]])]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError, InputError
-from svarbp_core.execution import Executor
+from svarbp_core.execution import Executor, call
 from svarbp_core.export.chart import plotted
 from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.hypotheses import Outcome
@@ -22,8 +22,15 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.ols import without_fixed
 from svarbp_core.svar.regimes.cautions import fit_notes, sign_notes
 from svarbp_core.svar.regimes.fitting import fit_at
+from svarbp_core.svar.regimes.plan import fit_points
 from svarbp_core.svar.responses.transmission_tests import transmission_tests
 from svarbp_core.svar.transmission.charts import rotation_profiles, window_chart
+from svarbp_core.svar.transmission.published import (
+    CAUTION,
+    USUAL_DRAWS,
+    published_tests,
+    require_few_series,
+)
 from svarbp_core.svar.transmission.rotation import RotationTest
 from svarbp_core.text import p_phrase, p_text, percent
 
@@ -166,6 +173,7 @@ class WindowRow:
     breaks: tuple[str, ...]
     shift: int
     tests: tuple[Outcome, ...]
+    published: tuple[Outcome, ...] = ()  # the same as published, if they were asked for
 
 
 @dataclass(frozen=True, repr=False)
@@ -180,7 +188,10 @@ class TransmissionWindow(Result):
         The source of the variances: "jackknife", "asymptotic" or "bootstrap".
     rows : tuple of WindowRow
         One for each set of dates. Its first test is that the rotation of the shocks is constant,
-        and the others that each shock's relative impacts are.
+        and the others that each shock's relative impacts are. `published` has the same tests
+        as the paper computes them, if they were asked for.
+    published_draws : int
+        The bootstrap draws behind those, or 0.
     notes : tuple of Note
         The warnings with their topics; `warnings` has their texts.
 
@@ -196,13 +207,18 @@ class TransmissionWindow(Result):
     shocks: tuple[str, ...]
     variance: str
     rows: tuple[WindowRow, ...]
+    published_draws: int
     notes: tuple[Note, ...]
     _level: float
 
-    def table(self) -> pd.DataFrame:
-        """Each test's statistic and p-value, with a row for each set of dates."""
+    def table(self, published: bool = False) -> pd.DataFrame:
+        """Each test's statistic and p-value, with a row for each set of dates; with `published`,
+        those of the tests as published."""
+        if published and not self.published_draws:
+            raise InputError("Call compare_transmission with published=True for these tests.")
+        lines = [row.published if published else row.tests for row in self.rows]
         columns = pd.MultiIndex.from_product([["rotation", *self.shocks], ["Wald", "p"]])
-        values = [[x for t in row.tests for x in (t.statistic, t.p_value)] for row in self.rows]
+        values = [[x for t in tests for x in (t.statistic, t.p_value)] for tests in lines]
         return pd.DataFrame(values, [", ".join(row.breaks) for row in self.rows], columns)
 
     def plot(self) -> "Figure":
@@ -210,20 +226,28 @@ class TransmissionWindow(Result):
         return plotted(window_chart(self.to_dict(), self._level))
 
     def _sections(self) -> list[str]:
-        table = self.table()
-        for column in table.columns[1::2]:
-            table[column] = table[column].map(p_text)
-        return [titled(f"Tests of constant transmission, with {self.variance} variances", table)]
+        titles = {False: f"Tests of constant transmission, with {self.variance} variances"}
+        if self.published_draws:
+            titles[True] = f"The same tests as published, with {self.published_draws:,} draws"
+        sections: list[str] = []
+        for published, title in titles.items():
+            table = self.table(published)
+            for column in table.columns[1::2]:
+                table[column] = table[column].map(p_text)
+            sections.append(titled(title, table))
+        return sections
 
 
 def transmission_window(
-    model: Model, dates: Sequence[str], window: int, executor: Executor
+    model: Model, dates: Sequence[str], window: int, executor: Executor, published: bool = False
 ) -> TransmissionWindow:
     if not model.scheme.statistical or not dates:
         raise InputError(
             "These tests need a break, and a scheme that identifies the shocks of each regime by "
             "their non-Gaussianity, such as pml."
         )
+    if published:
+        require_few_series(model.design.n)
     model, dates = model.with_own_regimes(dates)
     if not dates:
         raise InputError(
@@ -236,6 +260,7 @@ def transmission_window(
     names = replace(model, found_names=named_shocks(model.scheme, impacts)).own_shock_names()
     moves = [(i, s) for i in range(len(cuts)) for s in range(-window, window + 1) if s or not i]
     rows, notes, source = [], list(model.notes), ""
+    draws = (model.specification.draws or USUAL_DRAWS) if published else 0
     for number, shift in moves:
         moved = [cut + shift * (i == number) for i, cut in enumerate(cuts)]
         try:
@@ -243,15 +268,30 @@ def transmission_window(
                 raise InputError("It is then outside the sample.")
             breaks = timeline.dates(moved)
             fitted = fit_at(model, breaks, executor) if shift else centre
+            theirs = _as_published(model, breaks, names, draws, executor) if draws else ()
         except InputError as error:
             notes.append(
                 Note("transmission", f"There is no test with the date moved by {shift}. {error}")
             )
             continue
-        rows.append(
-            WindowRow(tuple(breaks), shift, tuple(transmission_tests(fitted.sampling_error, names)))
-        )
+        ours = tuple(transmission_tests(fitted.sampling_error, names))
+        rows.append(WindowRow(tuple(breaks), shift, ours, theirs))
+        missing = [test for test in (*ours, *theirs) if test.note]
+        notes += [
+            Note("transmission", f"There is no test of “{t.null}”. {t.note}") for t in missing
+        ]
         if not shift:
             source, fits = fitted.source, fitted.fits
             notes += [*fitted.notes, *fit_notes(fits, names), *sign_notes(fits, names)]
-    return TransmissionWindow(names, source, tuple(rows), unique(notes), model.specification.level)
+    if published:
+        notes.insert(0, Note("transmission", CAUTION, "warning"))
+    level = model.specification.level
+    return TransmissionWindow(names, source, tuple(rows), draws, unique(notes), level)
+
+
+def _as_published(
+    model: Model, breaks: Sequence[str], shocks: Sequence[str], draws: int, executor: Executor
+) -> tuple[Outcome, ...]:
+    unweighted = replace(model, specification=model.specification.changed(weighting="none"))
+    fits = call(executor, "Fitting the regimes", partial(fit_points, unweighted, breaks))
+    return tuple(published_tests(fits, shocks, draws, model.specification.seed, executor))
