@@ -12,9 +12,9 @@ from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
 from svarbp_core.inference.result import plain
 from svarbp_core.jobs.task import Json
-from svarbp_core.svar.cursor.strength import ANGLE, UNKNOWN
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
+from svarbp_core.svar.identification.directions import ANGLE, UNKNOWN
 from svarbp_core.svar.identification.matching import match_columns
 from svarbp_core.svar.model import Model
 

@@ -9,10 +9,9 @@ import numpy as np
 from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor, call
-from svarbp_core.svar.cursor.strength import strength_of
 from svarbp_core.svar.cursor.window import Window
 from svarbp_core.svar.identification.estimate import Estimate, FittedRegime
-from svarbp_core.svar.identification.matching import Relabelling, match_columns
+from svarbp_core.svar.identification.matching import Relabelling, crossing, match_columns
 from svarbp_core.svar.identification.naming import named_shocks, own_shocks
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.ols import root_moduli
@@ -87,8 +86,7 @@ def sweep_of(window: Window, executor: Executor, every: int = 1) -> Sweep:
         _keep_identities(pairs, start, list(anchors[window.place : window.place + 2]))
         names = named_shocks(model.scheme, anchors)
         for i, (before, after) in pairs.items():
-            order = match_columns(after.estimate.impact, before.estimate.impact).order
-            crossed[i] = order != np.arange(shocks)
+            crossed[i] = crossing(before.estimate.impact, after.estimate.impact)
             if model.scheme.named_by_data:
                 impacts = np.array([before.estimate.impact, after.estimate.impact])
                 misnamed[i] = own_shocks(anchors) & ~own_shocks(impacts)
@@ -134,8 +132,8 @@ def _side(model: Model, regime: FittedRegime) -> _Side:
     estimate, shocks = regime.estimate, len(model.scheme.shock_names())
     root = float(root_moduli(estimate.coefficients, model.design.lags).max(initial=0))
     bare = Estimate(estimate.parameters)  # all that has to travel back from a worker
-    if estimate.identified and (strength := strength_of(model.scheme, regime)):
-        return _Side(bare, root, strength.measure, strength.values, strength.weak)
+    if estimate.identified and (strength := model.scheme.strength(regime)):
+        return _Side(bare, root, *strength)
     return _Side(bare, root, None, np.full(shocks, np.nan), np.zeros(shocks, dtype=bool))
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from svarbp_core.arrays import Floats, Integers
+from svarbp_core.arrays import Booleans, Floats, Integers
 
 _TINY = 1e-300
 
@@ -51,6 +51,11 @@ def pair_shocks(impact: Floats, count: int, reference: Floats) -> Floats:
     weights[:, columns] = 0
     weights[rows, columns] = np.sign(likeness[rows, columns])
     return weights
+
+
+def crossing(before: Floats, after: Floats) -> Booleans:
+    """The shocks of one regime that are more like another shock of the next than like their own."""
+    return np.asarray(match_columns(after, before).order != np.arange(len(before)))
 
 
 def diagonal_order(impact: Floats) -> Relabelling:

@@ -90,6 +90,11 @@ class Scheme(ABC):
         own series and those that the settings declared with `series_field` name."""
         return None
 
+    @property
+    def instrument(self) -> str | None:
+        """The name of the external instrument, if that is the first of its further series."""
+        return None
+
     @abstractmethod
     def given_slopes(self, reduced: ReducedForm) -> Estimate:
         """Identify one regime, or raise FitError with a reason that reads on from "because"."""
@@ -137,6 +142,10 @@ class Scheme(ABC):
         identified = n if self.pivots is None else len(self.pivots)
         return np.tile(np.arange(k + n) < k + identified, (n, 1))
 
+    def free_sizes(self) -> Booleans | bool:
+        """Which shocks have a size that is estimated, and that no restriction fixes or ties."""
+        return True
+
     def moments(self, n: int, k: int) -> int:
         return int(self.free(n, k).sum())
 
@@ -175,9 +184,14 @@ class Scheme(ABC):
         """For one of the simpler estimators: a warning that says how it differs from the usual."""
         return None
 
+    def implied_covariance(self, estimate: Estimate) -> Floats:
+        """What the errors' covariance over the regime should be, if the estimate is right."""
+        return estimate.impact @ estimate.impact.T
+
     def strength(self, regime: FittedRegime) -> tuple[str, Floats, Booleans] | None:
         """How well the shocks are identified, to show along the cursor: the name of a statistic,
-        its value for each identified shock, and which of them are weak."""
+        its value for each identified shock, and which of them are weak. `cautions` must warn of
+        just those."""
         return None
 
     @abstractmethod

@@ -1,11 +1,13 @@
 """Situations in which a result should not be taken at face value, and what to do about them."""
 
 from collections.abc import Iterator, Sequence
+from itertools import compress, pairwise
 
 import numpy as np
 
 from svarbp_core.inference.result import Note
 from svarbp_core.svar.identification.joint import JointScheme
+from svarbp_core.svar.identification.matching import crossing
 from svarbp_core.svar.identification.naming import better_labels
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
@@ -154,6 +156,20 @@ def unbounded_notes(regimes: Sequence[Regime]) -> Iterator[Note]:
             "them."
         )
         yield Note("responses", text)
+
+
+def matching_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:
+    """The cursor marks the same dates, and the first analysis avoids a scheme that has them."""
+    if not fits.scheme.statistical:
+        return
+    for cut, (before, after) in zip(fits.cuts, pairwise(fits.estimates), strict=True):
+        if crossed := list(compress(shock_names, crossing(before.impact, after.impact))):
+            text = (
+                f"Across the break after {fits.design.timeline.date(cut)}, {listed(crossed)} are "
+                "more like each other than like themselves, so their names may be swapped. Do not "
+                "compare their responses across it."
+            )
+            yield Note("identification", text)
 
 
 def sign_notes(fits: RegimeFits, shock_names: Sequence[str]) -> Iterator[Note]:

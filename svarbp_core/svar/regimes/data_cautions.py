@@ -81,7 +81,7 @@ def scale_notes(fits: RegimeFits) -> Iterator[Note]:
         in_part = own.design.further is not None and np.isnan(own.design.further).any()
         if in_part or not regime.estimate.identified:
             continue
-        implied = regime.estimate.impact @ regime.estimate.impact.T
+        implied = fits.scheme.implied_covariance(regime.estimate)
         smaller = np.sqrt(kept)
         theirs, ours = np.sqrt(np.diag(covariance)), np.sqrt(np.diag(implied))
         off = np.maximum(ours / theirs, smaller * theirs / ours)

@@ -67,7 +67,8 @@ def with_clustering(sampling_error: SamplingError, fits: RegimeFits) -> Sampling
         sizes = np.log(np.linalg.norm(np.eye(fits.design.n) + mixing, axis=-2))
     else:
         sizes = np.diagonal(mixing, axis1=-2, axis2=-1)
-    stretch = np.sqrt(1 + added / replace(sampling_error, errors=sizes).standard_error ** 2)
+    variances = replace(sampling_error, errors=sizes).standard_error ** 2
+    stretch = np.sqrt(1 + added / np.where(fits.scheme.free_sizes(), variances, np.inf))
     shifts = ((stretch - 1) * (sizes - sizes.mean(axis=0)))[..., None, :]
     if sampling_error.drawn:
         errors[..., k:] += (impact + errors[..., k:]) * np.expm1(shifts)

@@ -9,13 +9,14 @@ import svarbp_core as svarbp
 from benchmarks.designs import design_d
 from svarbp_core.execution import IN_PROCESS
 from svarbp_core.svar.cursor.curves import bands_at, packed_sweep, side_responses
-from svarbp_core.svar.cursor.strength import WIDEST, direction_errors
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
+from svarbp_core.svar.identification.directions import WIDEST, direction_errors
 from svarbp_core.svar.identification.matching import match_columns
 from svarbp_core.svar.identification.schemes.pml import pml_rotation
 from svarbp_core.svar.model import build_model
 from svarbp_core.svar.reduced.ols import whiten
+from svarbp_core.svar.regimes.plan import fit_points
 from tests.servers import ROOT
 
 US = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
@@ -125,3 +126,17 @@ def test_an_explosive_side_is_named_and_not_drawn():
     before, after = curves_of(sides)[sides["start"]]
     assert kind == "explosive" and "explosive after this date (largest root 1.1" in text
     assert np.isfinite(before).all() and np.isnan(after).all()
+
+
+def test_python_warns_of_just_the_shocks_that_the_cursor_marks_as_weak():
+    found = set()
+    for seed in range(8):
+        model = build_model(
+            design_d(seed, length=60 + 40 * seed), svarbp.Specification(scheme="pml")
+        )
+        regime = fit_points(model, []).identified_on[0]
+        names, weak = ["one", "two", "three"], model.scheme.strength(regime)[2]
+        text = " ".join(model.scheme.cautions(regime, names))
+        assert [name in text for name in names] == weak.tolist()
+        found.add("look Gaussian" in text if text else None)
+    assert found == {None, True, False}

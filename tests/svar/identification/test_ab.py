@@ -141,3 +141,13 @@ def test_an_a_with_a_negative_determinant_is_found(a, b, true_a, true_b):
         ReducedForm(np.zeros((n, 1)), np.zeros((200, n)), impact @ impact.T)
     )
     assert_allclose(estimate.impact @ estimate.impact.T, impact @ impact.T, atol=1e-6)
+
+
+def test_a_fixed_size_has_no_error_and_leaves_the_other_bands_finite(shared_data):
+    settings = {"scheme": "ab", "a": UNIT_LOWER, "b": "* 0 0; 0 1.1 0; 0 0 *", "horizon": 2}
+    data = shared_data("svars_usa")
+    regime = fit_regimes(data, "none", **settings).regimes[0]
+    plain = fit_regimes(data, "none", clustering=False, **settings).regimes[0]
+    assert np.isfinite([regime.irf_lower, regime.irf_upper]).all()
+    assert_allclose(regime.impact_se[:, 1], plain.impact_se[:, 1])
+    assert regime.impact_se[1, 1] == pytest.approx(0, abs=1e-9)

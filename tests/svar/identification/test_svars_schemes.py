@@ -149,3 +149,21 @@ def test_a_centre_that_a_regime_does_not_contain_is_explained():
         fit_regimes(
             data, "none", 1, "transition", transition_series="a", transition_centre="1980Q1"
         )
+
+
+@pytest.mark.parametrize("form", ["rare", "usual", "censored"])
+def test_a_dummy_drives_a_transition_between_its_two_covariances(form):
+    random, impact = np.random.default_rng(0), np.array([[1, 0.5], [-0.4, 1]])
+    dummy = 1.0 * (np.arange(600) % 38 < 5)
+    later = np.roll(dummy, 1)[:, None]
+    errors = random.standard_normal((600, 2)) * np.sqrt(1 + later * [1, 24]) @ impact.T
+    driver = {"rare": dummy, "usual": 1 - dummy, "censored": dummy * random.random(600)}[form]
+    data = pd.DataFrame(errors, columns=["a", "b"]).assign(driver=driver)
+    settings = {"transition_series": "driver", "columns": ["a", "b"], "horizon": 0}
+    fit = fit_regimes(data, "none", 1, "transition", **settings)
+    regime, state = fit.regimes[0], driver[:-1] > 0
+    for own, ratios in (~state, 1), (state, regime.transition["variance_ratios"]):
+        residuals = fit.residuals[own]
+        implied = regime.impact * ratios @ regime.impact.T
+        assert_allclose(implied, residuals.T @ residuals / own.sum(), rtol=1e-3, atol=1e-4)
+    assert not any("impact matrix implies" in text for text in fit.warnings)

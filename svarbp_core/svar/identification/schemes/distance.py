@@ -1,6 +1,6 @@
 """The least dependent shocks by distance covariance (Matteson and Tsay 2017)."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,12 +8,12 @@ from scipy.optimize import minimize
 
 from svarbp_core.arrays import Floats
 from svarbp_core.inference.literature import Work
+from svarbp_core.svar.identification.directions import direction_errors
 from svarbp_core.svar.identification.distance_kernel import dependence
 from svarbp_core.svar.identification.estimate import Estimate, FittedRegime, ReducedForm, Request
 from svarbp_core.svar.identification.gmm_kernel import independent_rotation
 from svarbp_core.svar.identification.non_gaussian import NonGaussian
 from svarbp_core.svar.identification.shape import Shape
-from svarbp_core.text import listed
 
 MATTESON_TSAY = Work(
     "Matteson and Tsay (2017)",
@@ -51,6 +51,7 @@ class Distance(NonGaussian):
         "Gaussian (Matteson and Tsay 2017)."
     )
     references = (MATTESON_TSAY,)
+    feature = "skewness or excess kurtosis"
 
     def method(self) -> str:
         return f"as the least dependent by the distance covariance of {MATTESON_TSAY}"
@@ -65,12 +66,10 @@ class Distance(NonGaussian):
     def details(self, regime: FittedRegime, request: Request) -> Mapping[str, Any]:
         return {"distance_covariance": regime.estimate.extras.get("dependence")}
 
-    def cautions(self, regime: FittedRegime, names: Sequence[str]) -> Iterator[str]:
-        shape = Shape.of(regime.shocks)
+    def gaussian_looking(self, shape: Shape) -> list[int]:
         thin = shape.gaussian_looking("kurtosis")
-        weak = [names[j] for j in shape.gaussian_looking("skewness") if j in thin]
-        if len(weak) > 1:
-            yield (
-                f"Weak identification from {regime.span}: {listed(weak)} look Gaussian, so the "
-                "data can hardly tell them apart. Do not interpret them."
-            )
+        return [j for j in shape.gaussian_looking("skewness") if j in thin]
+
+    def direction_errors(self, shocks: Floats) -> Floats:
+        """Either feature tells shocks apart."""
+        return np.minimum(direction_errors(shocks), direction_errors(shocks, skewed=True))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.export.table import Cell, Table
 from svarbp_core.inference.literature import Work
 from svarbp_core.svar.identification.estimate import Estimate, FittedRegime, ReducedForm, Request
@@ -59,6 +59,12 @@ class Garch(LabelledBySigns):
     def details(self, regime: FittedRegime, request: Request) -> Mapping[str, Any]:
         own = regime.estimate.by_shock
         return {"garch": {name: own[name][request.labels.order] for name in own}} if own else {}
+
+    def strength(self, regime: FittedRegime) -> tuple[str, Floats, Booleans] | None:
+        if not (own := regime.estimate.by_shock):
+            return None
+        unclear = own["likelihood_ratio"] < _CLEAR_GARCH
+        return "likelihood ratio of GARCH", own["likelihood_ratio"], unclear & (unclear.sum() > 1)
 
     def cautions(self, regime: FittedRegime, names: Sequence[str]) -> Iterator[str]:
         if not (own := regime.estimate.by_shock):

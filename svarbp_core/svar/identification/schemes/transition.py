@@ -13,7 +13,7 @@ import pandas as pd
 from pydantic import Field, field_validator
 from scipy.special import expit
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.export.table import Cell, Table
 from svarbp_core.inference.literature import Work
@@ -26,7 +26,7 @@ from svarbp_core.svar.identification.options import Control, series_field
 from svarbp_core.svar.identification.signs import LabelledBySigns, SignOptions
 from svarbp_core.svar.identification.variance_kernel import TRANSITION
 from svarbp_core.svar.reduced.ols import least_squares
-from svarbp_core.text import p_phrase
+from svarbp_core.text import counted, p_phrase
 
 LUETKEPOHL_NETSUNAJEV = Work(
     "Lütkepohl and Netšunajev (2017)",
@@ -58,6 +58,22 @@ class TransitionOptions(SignOptions):
     @classmethod
     def _centre_text(cls, value: Any) -> Any:
         return None if value is None else typed_date(value)
+
+
+def _centres(driver: Floats) -> Floats:
+    """Quantiles inside the trimming. A centre on the lowest or highest value would put all those
+    periods halfway between the states, so it moves to the middle of the gap beside that value."""
+    values, centres = np.unique(driver), np.quantile(driver, np.linspace(_TRIM, 1 - _TRIM, 41))
+    return centres.clip(values[:2].mean(), values[-2:].mean())
+
+
+def _speeds(driver: Floats, centres: Floats) -> Floats:
+    """Their logarithms. A dummy, or a series that nearly always has one value, says nothing about
+    the shape between its values, so it switches between the states at once."""
+    if len(np.unique(driver)) > 3 and centres[0] < centres[-1]:
+        return _SPEEDS
+    gaps = np.abs(driver - centres[0])
+    return np.maximum(_SPEEDS[-1:], np.log(40 / gaps[gaps > 1e-9].min()))
 
 
 def _starts(model: VarianceModel, centres: Floats, speeds: Floats) -> list[Floats]:
@@ -173,11 +189,14 @@ class Transition(LabelledBySigns):
             raise FitError(f"{self.options.transition_series} is missing or constant there")
         mean, scale = driver.mean(), driver.std()
         standard = (driver - mean) / scale
-        centres, speeds = np.quantile(standard, np.linspace(_TRIM, 1 - _TRIM, 41)), _SPEEDS
+        speeds = _speeds(standard, centres := _centres(standard))
         if self.options.transition_centre:
             if min((driver < 0).sum(), (driver > 0).sum()) <= 2 * n:
                 raise FitError("too few of its periods lie on one side of the transition's centre")
             centres = np.array([-mean / scale])
+        fewest = min((standard < centres[-1]).sum(), (standard > centres[0]).sum())
+        if fewest <= 2 * n or (z is not None and fewest <= n + z.shape[1]):
+            raise FitError(f"one state of the transition has only {counted(fewest, 'period')}")
         if self.options.transition_speed:
             speeds = np.log([self.options.transition_speed * scale])
         bounds = [(-_LARGEST_RATIO, _LARGEST_RATIO)] * n
@@ -202,9 +221,15 @@ class Transition(LabelledBySigns):
                 "weights": expit(np.exp(speed) * (standard - centre)),
                 "centre": mean + scale * centre,
                 "speed": np.exp(speed) / scale,
+                "searched": centres[0] < centres[-1],
                 "abrupt": len(speeds) > 1 and speed > speeds[-1] - 1e-6,
             },
         )
+
+    def implied_covariance(self, estimate: Estimate) -> Floats:
+        """The impact matrix is that of the first state, so this averages over the periods."""
+        variances = estimate.by_shock.get("variances", np.ones((1, 1))).mean(axis=0)
+        return estimate.impact * variances @ estimate.impact.T
 
     def details(self, regime: FittedRegime, request: Request) -> Mapping[str, Any]:
         if not (extras := regime.estimate.extras):
@@ -220,14 +245,18 @@ class Transition(LabelledBySigns):
         facts = {"centre": centre, "speed": extras["speed"], "variance_ratios": ratios}
         return {"transition": facts | {"weights": extras["weights"]}}
 
+    def strength(self, regime: FittedRegime) -> tuple[str, Floats, Booleans] | None:
+        if not regime.estimate.extras:
+            return None
+        scores, weak = np.full(regime.design.n, np.inf), np.zeros(regime.design.n, dtype=bool)
+        for pair, score, p_value in _pairs(regime.estimate):
+            scores[pair], weak[pair] = scores[pair].clip(max=score), weak[pair] | (p_value > 0.05)
+        return "score statistic of equal variance ratios", scores, weak
+
     def cautions(self, regime: FittedRegime, names: Sequence[str]) -> Iterator[str]:
         if not (extras := regime.estimate.extras):
             return
-        for pair in combinations(range(len(names)), 2):
-            score = _equal_ratios(regime.estimate.by_shock, list(pair), extras["weights"])
-            # An estimated centre is the best of many, like the date of a break.
-            trim = 0.5 if self.options.transition_centre else _TRIM
-            p_value = ProfileDistribution(2, trim).sup_p_value(score)
+        for pair, _, p_value in _pairs(regime.estimate):
             if p_value > 0.05:
                 yield (
                     f"Weak identification from {regime.span}: the variances of {names[pair[0]]} "
@@ -254,6 +283,15 @@ class Transition(LabelledBySigns):
         ]
         title = "The transition, and each shock's variance in the second state over the first"
         yield Table(title, ["", "Centre", "Speed", *fit["shocks"]], rows)
+
+
+def _pairs(estimate: Estimate) -> Iterator[tuple[list[int], float, float]]:
+    """Each pair of shocks, with the statistic and the p-value of equal variance ratios."""
+    # An estimated centre is the best of many, like the date of a break.
+    distribution = ProfileDistribution(2, _TRIM if estimate.extras["searched"] else 0.5)
+    for pair in map(list, combinations(range(len(estimate.parameters)), 2)):
+        score = _equal_ratios(estimate.by_shock, pair, estimate.extras["weights"])
+        yield pair, score, distribution.sup_p_value(score)
 
 
 def _equal_ratios(by_shock: Mapping[str, Floats], pair: list[int], weights: Floats) -> float:

@@ -1,41 +1,14 @@
-"""How well the data of one regime identify each shock."""
-
-from dataclasses import dataclass
+"""How precisely the shapes of non-Gaussian shocks tell them apart."""
 
 import numpy as np
 
-from svarbp_core.arrays import Booleans, Floats
-from svarbp_core.svar.identification.estimate import FittedRegime
-from svarbp_core.svar.identification.scheme import Scheme
-from svarbp_core.svar.identification.shape import Shape
+from svarbp_core.arrays import Floats
 
 ANGLE = "angle"
 # Two shocks are themselves again, relabelled, after a turn of 90°. An interval wider than ±22.5°
 # covers more than half of all the ways in which they could be mixed.
 WIDEST, UNKNOWN = 22.5, 45.0
 _DF = 4
-
-
-@dataclass(frozen=True)
-class Strength:
-    """A value of this `measure` for each identified shock."""
-
-    measure: str
-    values: Floats
-    weak: Booleans
-
-
-def strength_of(scheme: Scheme, regime: FittedRegime) -> Strength | None:
-    """None for a scheme that identifies the shocks by assumption, whatever the data."""
-    if own := scheme.strength(regime):
-        return Strength(*own)
-    if not scheme.statistical or scheme.models_volatility:
-        return None
-    widths = direction_errors(regime.shocks, skewed=scheme.name == "skewness")
-    if widths.min() <= WIDEST:  # but a rotation that was fitted to noise flatters its own error
-        gaussian = Shape.of(regime.shocks).gaussian_looking(scheme.name)
-        widths[gaussian * (len(gaussian) > 1)] = UNKNOWN
-    return Strength(ANGLE, widths, widths > WIDEST)
 
 
 def direction_errors(shocks: Floats, skewed: bool = False) -> Floats:
