@@ -17,18 +17,23 @@
 
   actions.setHorizons = function ([rules, number], text) {
     const [, first, last = first] = /^(\d+)(?:\s*(?:\.\.|-|–|to)\s*(\d+))?$/.exec(text) || [];
-    if (first === undefined || +first > +last || +last > 400) {
-      return actions.message("Type one horizon, or the first and the last, such as 0..5; at most 400.");
+    const lasting = /^(long[-_ ]?run|inf(inity)?|∞)$/i.test(text);
+    if (!lasting && (first === undefined || +first > +last || +last > 400)) {
+      return actions.message("Type one horizon up to 400, the first and the last, such as 0..5, or long run.");
     }
     actions.message(null);
-    svarbp.patch({ settings: { restrict: rules.with(number, { ...rules[number], horizons: [+first, +last] }) } });
+    const horizons = lasting ? "long-run" : [+first, +last];
+    svarbp.patch({ settings: { restrict: rules.with(number, { ...rules[number], horizons }) } });
   };
 
-  actions.renameSigned = function ([{ restrict, narrative }, old], name) {
+  actions.renameSigned = function ([{ restrict, narrative, instrumented, scale_by, target }, old], name) {
     if (!name || name === old) return;
     if (restrict.some(({ shock }) => shock === name)) return actions.message(`There is already a shock named ${name}.`);
     const renamed = (items) => items.map((item) => (item.shock === old ? { ...item, shock: name } : item));
-    svarbp.patch({ settings: { restrict: renamed(restrict), narrative: renamed(narrative), shock_names: null } });
+    const settings = { restrict: renamed(restrict), narrative: renamed(narrative), target, shock_names: null };
+    settings.instrumented = instrumented === old ? name : instrumented;
+    settings.scale_by = scale_by.map(([shock, series]) => [shock === old ? name : shock, series]);
+    svarbp.patch({ settings });
   };
 
   actions.addEpisode = function ([narrative, shock], date) {

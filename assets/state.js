@@ -11,7 +11,7 @@
   // These settings name variables or shocks, so they lapse when the variables change.
   const TIED_TO_VARIABLES = [
     "order", "cumulate", "shock_order", "flip", "shock_names", "hypotheses", "pattern", "signs",
-    "changes", "restrict", "narrative", "a", "b", "target",
+    "changes", "restrict", "narrative", "a", "b", "target", "instrumented", "scale_by", "beta",
   ];
   let controls = new Map(); // id as text → { id, property, value }
   let knownStamps = new Set();

@@ -67,6 +67,9 @@ def _variances(context: Context) -> Iterator[Exhibit]:
     fit = fit_of(context)
     if len(fit["variables"]) > 1:
         yield variance_decomposition(fit, context.result(SERIES)["frequency"], picked(context, fit))
+        if fit["regimes"][0].get("fevd_lower"):
+            band = ", with their posterior band" if len(fit["shocks"]) == 1 else ""
+            yield remark(f"These are the mean shares over all accepted draws{band}.")
 
 
 def _history(context: Context) -> Iterator[Exhibit]:

@@ -26,7 +26,7 @@ def _bounds(context: Context) -> Iterator[Exhibit]:
             if exact
             else "The bounds come from simulation, so the range is a little too narrow. "
         )
-        + "The line is the draw nearest the median, on which the decompositions rest."
+        + "The line is the draw nearest the median, on which the historical decomposition rests."
     )
     yield warnings(
         f"Regime {number} has no bounds: no shock was found that satisfies the restrictions at its "

@@ -8,7 +8,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.series.calendar.frequencies import fineness, frequency_of
 from svarbp_core.series.prepare.merge import gather
 from svarbp_core.series.prepare.sample import Data, Prepared, prepare
-from svarbp_core.svar.identification.options import series_settings
+from svarbp_core.svar.identification.options import series_settings, settings_read
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.settings import Specification
 
@@ -42,7 +42,9 @@ def further_series(
     data: Data, settings: Specification, frame: pd.DataFrame, notices: list[str]
 ) -> pd.DataFrame:
     """On the index of `frame`, with NaN where they are missing; their gaps are never filled."""
-    fields = series_settings(SCHEMES[settings.scheme].Options, "outside", "any")
+    options = SCHEMES[settings.scheme].Options
+    read = settings_read(options, settings)
+    fields = [field for field in series_settings(options, "outside", "any") if field in read]
     needed = [name for field in fields if (name := getattr(settings, field)) is not None]
     found = {n: _aligned(data, settings, n, frame.index, notices) for n in needed if n not in frame}
     for name in outside_series(settings):

@@ -57,14 +57,22 @@ class _Common(TypedDict, total=False):
     b: Any | None
     """B in A u = B e, written like A; diagonal if left out."""
     instrument: str | None
-    """The external instrument of the proxy scheme; it stays out of the VAR and may have gaps."""
+    """The external instrument of the proxy or sign scheme; it stays out of the VAR and may have
+    gaps."""
     target: str | None
     """The variable that the instrument's shock raises; by default the first."""
     restrict: Any
-    """Signs and zeros of responses, as 'policy: rate + at 0..5; policy: output 0'."""
+    """Signs and zeros of responses, as 'policy: rate + at 0..5; policy: output 0 in the long
+    run'."""
     narrative: Any
     """Restrictions on dated shocks, as 'policy: + in 1979-10; policy: overwhelming for rate in
     1979-10'."""
+    instrumented: str | None
+    """The name of the shock that the instrument identifies under the sign scheme; the other shocks
+    are uncorrelated with the instrument."""
+    scale_by: Any
+    """The series whose impact shock_size sets under the sign scheme: one for all shocks, or
+    'policy: rate; demand: output'."""
     transition_series: str | None
     """The series whose last value drives the transition of the variances; by default time."""
     transition_centre: str | None

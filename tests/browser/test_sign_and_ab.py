@@ -47,6 +47,22 @@ def test_signs_and_a_dated_shock_are_set_in_the_grid(tab):
     assert (after[1, :, :4] < 0).all() and (after[2, :, :4] > 0).all()
 
 
+def test_the_long_run_an_instrument_and_the_scale_are_set_beside_the_grid(tab):
+    rules = "policy: sim_rate +; other: sim_output +; other: sim_rate +"
+    settings = {"scheme": "sign", "breaks": "none", "horizon": 2, "draws": 99, "shock_size": "unit"}
+    settings |= {"restrict": rules, "instrument": "sim_surprise"}
+    page = tab.open("regimes", "simulated_instrument", settings=settings).settle().page
+    page.get_by_label("The shock that the instrument identifies").select_option(label="policy")
+    expect(tab.card("impact")).to_contain_text("Strength of the instrument")
+    scale = tab.settle().page.get_by_label("The series that scales other")
+    scale.select_option(label="sim_rate for other")
+    typed(tab, "Horizons of sim_output after other", "long run")
+    typed(tab, "Rename other", "demand")
+    expect(page.locator("#cards")).to_contain_text("demand shock is set so that it moves sim_rate")
+    found = tab.settle().state["analysis"]["settings"]
+    assert (found["instrumented"], found["restrict"][1]["horizons"]) == ("policy", "long-run")
+
+
 def test_a_and_b_are_checked_as_they_are_edited(tab):
     tab.open("regimes", settings={"scheme": "ab", "breaks": "none", "horizon": 4})
     verdict = tab.card("scheme-editor").get_by_role("status")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 import pandas as pd
@@ -25,6 +25,15 @@ class SchemeOptions(Settings):
 
     The names of fields and validators are shared with all other schemes, so keep them distinct.
     """
+
+    # Settings that the scheme reads only if another one is given.
+    _ONLY_WITH: ClassVar[Mapping[str, str]] = {}
+
+
+def settings_read(options: type[SchemeOptions], settings: SchemeOptions) -> list[str]:
+    """The fields of one scheme's options that it reads under these settings."""
+    needs = options._ONLY_WITH
+    return [n for n in options.model_fields if n not in needs or getattr(settings, needs[n])]
 
 
 @dataclass(frozen=True)

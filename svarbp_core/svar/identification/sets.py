@@ -32,7 +32,10 @@ class SetScheme(Scheme):
 
     @abstractmethod
     def draw(self, posterior: Posterior, count: int, random: np.random.Generator) -> DrawnSet:
-        """`count` models, or FitError with a reason that reads on from "because"."""
+        """`count` models, or FitError with a reason that reads on from "because".
+
+        In a regime that lacks what the scheme needs, their impact matrices are NaN.
+        """
 
     def residuals_needed(self, n: int) -> int:
         return 0
@@ -40,9 +43,11 @@ class SetScheme(Scheme):
     def nearest_median(self, drawn: DrawnSet) -> Estimate:
         """The draw whose responses are closest to the pointwise median (Fry and Pagan 2011).
 
-        The median is no model, so decompositions use this draw, for which they add up.
+        The median is no model, so the historical decomposition uses this draw, and adds up.
         """
         n = drawn.parameters.shape[1]
+        if not (first := Estimate(drawn.parameters[0], extras=drawn.extras)).identified:
+            return first
         impact = drawn.parameters[..., -n:][..., : len(self.pivots or range(n))]
         paths = impulse_responses(drawn.parameters, impact, self.lags, _JUDGED_HORIZON)
         flat = paths.reshape(len(paths), -1)

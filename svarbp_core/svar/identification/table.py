@@ -14,12 +14,13 @@ from svarbp_core.svar.identification.schemes.garch import Garch
 from svarbp_core.svar.identification.schemes.gmm import Kurtosis, Reflection, Skewness
 from svarbp_core.svar.identification.schemes.long_run import LongRun
 from svarbp_core.svar.identification.schemes.pml import PseudoLikelihood
-from svarbp_core.svar.identification.schemes.proxy import Proxy, ProxyOptions
+from svarbp_core.svar.identification.schemes.proxy import Proxy
 from svarbp_core.svar.identification.schemes.restrictions import PatternOptions, Restrictions
 from svarbp_core.svar.identification.schemes.sign import Sign
 from svarbp_core.svar.identification.schemes.student_t import StudentLikelihood
 from svarbp_core.svar.identification.schemes.transition import Transition
 from svarbp_core.svar.identification.schemes.volatility import Volatility
+from svarbp_core.svar.identification.sign_sets.statements import RestrictOptions
 
 _LISTED: tuple[type[Scheme], ...] = (
     Reflection,
@@ -50,7 +51,7 @@ def combined_options(schemes: Iterable[type[Scheme]]) -> type[SchemeOptions]:
 
 if TYPE_CHECKING:  # type checkers need a fixed class, with the settings that other code reads
 
-    class SchemeSettings(PatternOptions, ProxyOptions): ...
+    class SchemeSettings(PatternOptions, RestrictOptions): ...
 
 else:
     SchemeSettings = combined_options(_LISTED)

@@ -161,14 +161,16 @@ def response_differences(
 def variance_decomposition(
     fit: Json, frequency: str | None, regimes: Sequence[int] | None = None
 ) -> Chart:
-    """A row for each variable and a column for each regime."""
+    """A row for each variable and a column for each regime. One shock of a set has its band."""
 
     def panel(i: int, r: int) -> Panel:
-        shares = fit["regimes"][r]["fevd"]
-        bars = [
+        shares = (own := fit["regimes"][r])["fevd"]
+        bars: list[Mark] = [
             Bars(list(range(len(shares))), path(shares, i, j), other_colour(j), name)
             for j, name in enumerate(fit["shocks"])
         ]
+        if len(bars) == 1 and (ends := [own.get(f"fevd_{end}") for end in ("lower", "upper")])[0]:
+            bars = banded(shares, ends, i, 0, other_colour(0), name=fit["shocks"][0])
         title = f"{fit['variables'][i]}, regime {r + 1}"
         return Panel(title, bars, horizon_unit(frequency), y_range=(0, 1))
 

@@ -8,6 +8,7 @@ from svarbp_core.inference.literature import Work
 from svarbp_core.svar.estimators.weighted import XU_PHILLIPS
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.fitting import Fitted
+from svarbp_core.svar.regimes.scaling import scaled_by
 from svarbp_core.text import listed
 
 _POPE = Work(
@@ -28,8 +29,15 @@ _PESARAN_SHIN = Work(
 WORKS = (_POPE, _KILIAN, _PESARAN_SHIN, XU_PHILLIPS)
 
 
-def _size(size: str | float) -> str:
+def _size(model: Model) -> str:
     """Completes "shocks"."""
+    size, series = model.specification.shock_size, scaled_by(model)
+    if series and model.scheme.pivots is not None:
+        pairs = zip(series, model.shock_labels()[1], strict=True)
+        each = listed([f"{name} ({shock})" for name, shock in pairs], limit=99)
+        return (
+            f"with an impact of {model.responses().size:g} on {each if series[1:] else series[0]}"
+        )
     words = {"sd": "of one standard deviation", "unit": "with a unit impact"}
     return words.get(str(size)) or f"with an impact of {float(size):g} on their own variable"
 
@@ -50,7 +58,7 @@ def described(model: Model, fitted: Fitted) -> Iterator[str]:
     bands = f"{kind} {100 * settings.band_level:g}% bands from {_source(model, fitted)}"
     if own := fits.scheme.band_method(settings):
         bands = f"pointwise {100 * settings.band_level:g}% {own}"
-    yield f"Responses are to shocks {_size(settings.shock_size)}, and have {bands}."
+    yield f"Responses are to shocks {_size(model)}, and have {bands}."
     if summed := [fits.design.variables[i] for i in model.responses().cumulate]:
         yield f"Those of {listed(summed, limit=99)} are cumulated."
     if not own:

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 
 from svarbp_core.inference.result import SpanTest
-from svarbp_core.inference.sampling_error import SamplingError
+from svarbp_core.inference.sampling_error import PosteriorDraws, SamplingError
 from svarbp_core.svar.identification.estimate import Request
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.ols import lag_sum
 from svarbp_core.svar.regimes.fitting import Fitted
 from svarbp_core.svar.regimes.regime import Regime, j_test, restriction_test
 from svarbp_core.svar.regimes.residuals import covariances, log_likelihoods, point_fits
-from svarbp_core.svar.responses.decomposition import variance_shares
+from svarbp_core.svar.responses.decomposition import drawn_variance_shares, variance_shares
 
 
 def labelled(model: Model, sampling_error: SamplingError) -> SamplingError:
@@ -32,8 +32,8 @@ def each_regime(
     fits, design, k = fitted.fits, fitted.fits.design, model.design.k
     labels, sampling_error = model.shock_labels()[0], labelled(model, fitted.sampling_error)
     errors, bands = sampling_error.standard_error, model.band(responses)
-    shares = variance_shares(model.responses(), fits.parameters)
-    others, shocks = _other_responses(model, fitted, reduced), model.shock_aliases()
+    others = _variance_shares(model, fitted) | _other_responses(model, fitted, reduced)
+    shocks = model.shock_aliases()
     second_moments = covariances(points := point_fits(fits))
     likelihoods = log_likelihoods(points, second_moments)
     for i, rows in enumerate(fits.regimes):
@@ -62,7 +62,6 @@ def each_regime(
             irf_upper=upper,
             irf_gap_lower=gaps[0] if gaps else None,
             irf_gap_upper=gaps[1] if gaps else None,
-            fevd=shares[i],
             long_run=np.linalg.inv(gap) @ impact if root < 1 - 1e-8 else None,
             largest_root=root,
             degrees_of_freedom=None if tails is None else tails[labels.order],
@@ -72,6 +71,17 @@ def each_regime(
             **{name: values[i] for name, values in others.items()},
             _details=fits.scheme.details(own, request),
         )
+
+
+def _variance_shares(model: Model, fitted: Fitted) -> dict[str, Any]:
+    """Of a set of models, the posterior mean is given first, because it adds up over the shocks."""
+    if not isinstance(fitted.sampling_error, PosteriorDraws):
+        return {"fevd": variance_shares(model.responses(), fitted.fits.parameters)}
+    draws = drawn_variance_shares(model.responses(), fitted.sampling_error)
+    posterior = PosteriorDraws.of(draws)
+    lower, upper = posterior.band(model.specification.band_level)
+    found = {"fevd": draws.mean(axis=0), "fevd_median": posterior.estimate}
+    return found | {"fevd_lower": lower, "fevd_upper": upper}
 
 
 def _other_responses(model: Model, fitted: Fitted, reduced: Fitted | None) -> dict[str, Any]:

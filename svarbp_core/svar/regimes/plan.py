@@ -14,6 +14,7 @@ from svarbp_core.svar.estimators.shared import Shared
 from svarbp_core.svar.estimators.weighted import Weighted, WeightedVecm
 from svarbp_core.svar.given_change import GivenChange, given_changes
 from svarbp_core.svar.identification.estimator import Estimator
+from svarbp_core.svar.identification.instrument import require_news
 from svarbp_core.svar.identification.options import positions
 from svarbp_core.svar.identification.regime_fits import RegimeFits, cannot_fit, fit_each_regime
 from svarbp_core.svar.identification.sets import SetScheme
@@ -22,6 +23,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.rank import require_full_rank
 from svarbp_core.svar.reduced.sharing import Part, Sharing, periods_for_correlations, stretches
+from svarbp_core.svar.regimes.coverage import without_scraps
 from svarbp_core.text import counted, listed
 
 _FEWEST_FOR_A_VARIANCE = 4
@@ -67,6 +69,8 @@ def fit_points(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()) 
 def plan_regimes(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()) -> Plan:
     """`changes` have a date, a part and series. Everything changes at a date without one."""
     estimator, timeline = model.estimator(), model.design.timeline
+    if name := model.scheme.instrument:
+        require_news(name, model.scheme_design())
     given = [GivenChange.model_validate(change) for change in given_changes(changes)]
     dated = [(timeline.cuts([change.date])[0], change) for change in given]
     cuts = sorted({cut for cut, _ in dated} | {timeline.cuts([date])[0] for date in dates})
@@ -76,6 +80,7 @@ def plan_regimes(model: Model, dates: Sequence[str], changes: Sequence[Any] = ()
             return plan
         estimator, dates = model.estimator("separate"), timeline.dates(cuts)
     design, own_cuts = model.regime_design(dates)
+    design = without_scraps(design, own_cuts) if model.scheme.instrument else design
     notes = () if estimator.common_slopes else model.fixed_notes(design, "within a regime")
     tied = isinstance(estimator.scheme, SetScheme) if estimator.common_slopes else design.fixed
     if model.weighted or (own_cuts and tied):
@@ -142,6 +147,8 @@ def _shared(
     scheme = estimator.scheme.simplest()
     estimator = (Weighted if model.weighted else Shared)(scheme, sharing)
     impacts_of = estimator.impacts_of(len(regimes))
+    if scheme.instrument and isinstance(scheme, SetScheme):  # which cannot borrow
+        design = without_scraps(design, cuts)
     estimator = replace(estimator, borrowing=too_short(scheme, design, regimes, impacts_of))
     ordered = sorted(dated, key=lambda pair: pair[0])
     changes = tuple(change.changed(date=design.timeline.date(cut)) for cut, change in ordered)

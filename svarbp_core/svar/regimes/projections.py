@@ -1,7 +1,7 @@
 """Local projections in each regime, as a check on the VAR's responses (Jordà 2005)."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.export.chart import plotted
 from svarbp_core.inference.result import Note, Record, Result, chosen, titled, unique
 from svarbp_core.series.calendar.periods import frequency_of
+from svarbp_core.svar.identification.instrument import require_news
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.check_charts import projections_chart
@@ -166,7 +167,9 @@ def _sources(model: Model, fits: RegimeFits, impulse: str) -> Floats:
             "Only the proxy scheme says which series the instrument moves. Use that scheme, or "
             "impulse='observed' for the responses to a unit of the instrument."
         )
-    return model.further[[name]].to_numpy(float)[fits.design.timeline.positions]
+    values = model.frame.join(model.further)[[name]].to_numpy(float)[fits.design.timeline.positions]
+    require_news(name, replace(fits.design, further=values))
+    return values
 
 
 def _outcomes(model: Model, fits: RegimeFits, across_breaks: bool) -> Iterator[Floats]:

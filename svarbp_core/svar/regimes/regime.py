@@ -43,7 +43,10 @@ class Regime(Record):
     irf_gap_lower, irf_gap_upper : ndarray or None
         Where such a set is two rays, the ends of the gap between them, and otherwise NaN.
     fevd : ndarray
-        (horizons, variables, shocks): each shock's share of the forecast-error variance.
+        (horizons, variables, shocks): each shock's share of the forecast-error variance. Under
+        the sign scheme it is the posterior mean, which adds up over the shocks.
+    fevd_median, fevd_lower, fevd_upper : ndarray or None
+        Under the sign scheme, the posterior median of those shares and their pointwise band.
     exogenous_irf, exogenous_irf_lower, exogenous_irf_upper : ndarray or None
         (horizons, variables, exogenous series): the responses to a rise of one unit for one period.
     generalised_irf, generalised_irf_lower, generalised_irf_upper : ndarray or None
@@ -93,6 +96,9 @@ class Regime(Record):
     error_correction: ErrorCorrection | None
     j_test: SpanTest | None
     hypotheses: tuple[SpanTest, ...]
+    fevd_median: Floats | None = field(default=None, repr=False)
+    fevd_lower: Floats | None = field(default=None, repr=False)
+    fevd_upper: Floats | None = field(default=None, repr=False)
     irf_gap_lower: Floats | None = field(default=None, repr=False)
     irf_gap_upper: Floats | None = field(default=None, repr=False)
     exogenous_irf: Floats | None = field(default=None, repr=False)

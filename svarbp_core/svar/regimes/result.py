@@ -31,6 +31,7 @@ from svarbp_core.svar.regimes.cautions import (
     assumption_notes,
     comparison_notes,
     fit_notes,
+    matching_notes,
     naming_notes,
     sign_notes,
     slopes_test_notes,
@@ -41,6 +42,7 @@ from svarbp_core.svar.regimes.charts import (
     OTHER_SHOCKS,
 )
 from svarbp_core.svar.regimes.comparison import Comparison, compare, usual_pairs
+from svarbp_core.svar.regimes.coverage import coverage_notes
 from svarbp_core.svar.regimes.data_cautions import scale_notes
 from svarbp_core.svar.regimes.description import described
 from svarbp_core.svar.regimes.each_regime import each_regime, labelled
@@ -51,6 +53,7 @@ from svarbp_core.svar.regimes.plotting import chart_of
 from svarbp_core.svar.regimes.projections import Projections, projections_of
 from svarbp_core.svar.regimes.regime import Regime, Restriction, restriction_test
 from svarbp_core.svar.regimes.residuals import point_fits
+from svarbp_core.svar.regimes.scaling import require_scalable, scaled_by, scaling_notes
 from svarbp_core.svar.regimes.structure import JointStructure, joint_structure
 from svarbp_core.svar.regimes.summary import sections
 from svarbp_core.svar.regimes.variance_change import variance_change
@@ -93,6 +96,8 @@ class Regimes(Result):
     variables, shocks, regressors, exogenous : tuple of str
         The names along the axes of every array. A shock that the data identify is named after a
         series only if it is that series' shock in every regime, and is otherwise numbered.
+    scaled_by : tuple of str or None
+        For each shock, the series whose impact `shock_size` sets; None for a standard deviation.
     breaks : tuple of str
         The last period of each regime but the last.
     what_breaks : tuple
@@ -147,6 +152,7 @@ class Regimes(Result):
     weighting: str
     variables: tuple[str, ...]
     shocks: tuple[str, ...]
+    scaled_by: tuple[str, ...] | None
     regressors: tuple[str, ...]
     exogenous: tuple[str, ...]
     breaks: tuple[str, ...]
@@ -182,6 +188,8 @@ class Regimes(Result):
     def irf_table(self) -> pd.DataFrame:
         """One row for each regime, horizon, variable and shock."""
         names = {"response": "irf", "lower": "irf_lower", "upper": "irf_upper", "fevd": "fevd"}
+        if self.regimes[0].fevd_lower is not None:
+            names |= {name: name for name in ("fevd_median", "fevd_lower", "fevd_upper")}
         tables = {
             number: self._by_horizon({new: getattr(regime, old) for new, old in names.items()})
             for number, regime in enumerate(self.regimes, 1)
@@ -411,6 +419,7 @@ def regimes_of(
         chow = chow_tests(design, fits.cuts, draws, executor)
     impacts = fits.parameters[..., fits.design.k :]
     model = replace(model, found_names=named_shocks(fits.scheme, impacts))
+    require_scalable(model, fits)
     free = freed(model, fitted, executor) if tested else None
     describe = partial(_describe, model, fitted, free, reduced, tuple(chow), tuple(notes))
     return call(executor, "Computing responses", describe)
@@ -450,9 +459,12 @@ def _describe(
         *influence_notes(model, fitted, regimes),
         *weighting_notes(model, fits),
         *fit_notes(fits, unordered),
+        *coverage_notes(model, fits),
+        *scaling_notes(model, fitted),
         *scale_notes(fits),
         *sign_notes(fits, unordered),
         *naming_notes(model, fits),
+        *matching_notes(fits, unordered),
         *structure_notes(fits, structure),
         *comparison_notes(fits, comparisons),
         *assumption_notes(fitted, comparisons),
@@ -468,6 +480,7 @@ def _describe(
         weighting="volatility" if model.weighted else "none",
         variables=design.variables,
         shocks=shocks,
+        scaled_by=scaled_by(model),
         regressors=design.regressors,
         exogenous=tuple(design.regressors[column] for column in design.exogenous),
         breaks=tuple(design.timeline.dates(fits.cuts)),

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from svarbp_core.arrays import Floats
+from svarbp_core.inference.sampling_error import PosteriorDraws
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.recursion import recurse
@@ -18,6 +19,13 @@ def variance_shares(responses: Responses, parameters: Floats) -> Floats:
     n = parameters.shape[-2]
     every = paths if paths.shape[-1] == n else responses.of(parameters, parameters[..., -n:])
     return (paths**2).cumsum(axis=-3) / (every**2).cumsum(axis=-3).sum(axis=-1, keepdims=True)
+
+
+def drawn_variance_shares(responses: Responses, posterior: PosteriorDraws) -> Floats:
+    """Those of each draw, a few at a time, since they need the responses to every shock."""
+    draws = posterior.estimate + posterior.errors
+    parts = np.array_split(draws, -(-len(draws) // 200))
+    return np.concatenate([variance_shares(responses, part) for part in parts])
 
 
 def history(fits: RegimeFits) -> tuple[Floats, Floats]:

@@ -26,10 +26,9 @@ class Responses:
         own = range(n) if self.pivots is None else self.pivots
         impact = parameters[..., -n:][..., : len(own)]
         if self.unit_impact:
-            with np.errstate(invalid="ignore", divide="ignore"):
-                impact = (
-                    self.size * impact / np.abs(impact[..., own, range(len(own))])[..., None, :]
-                )
+            sizes = np.abs(impact[..., own, range(len(own))])
+            rounding = 1e-12 * np.abs(parameters[..., own, -n:]).max(axis=-1)
+            impact = self.size * impact / np.where(sizes > rounding, sizes, np.nan)[..., None, :]
         if self.labels is not None:
             impact = self.labels.apply(impact)
         return self.of(parameters, impact)

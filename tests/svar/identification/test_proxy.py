@@ -149,3 +149,28 @@ def test_the_whole_analysis_keeps_the_instrument_out_of_the_var():
 def test_a_missing_or_useless_instrument_is_refused(settings, message):
     with pytest.raises(InputError, match=message):
         fit(with_instrument(0, 0.5).assign(flat=0.0), columns=["y1", "y2"], **settings)
+
+
+def test_an_instrument_that_the_regressors_explain_is_refused(shared_data):
+    data = shared_data("gertler_karadi").loc["1990-01":]
+    settings = {"scheme": "proxy", "target": "gs1", "columns": ["gs1", "logip"]}
+    for changed, words in [
+        ({"instrument": "ff4", "exogenous": "ff4"}, "ff4 is also exogenous"),
+        ({"instrument": "ff4", "exogenous": "copy"}, "a copy of the exogenous copy"),
+        ({"instrument": "lagged"}, "a combination of the VAR's regressors"),
+    ]:
+        more = data.assign(copy=(100 * data.ff4 + 3).astype("float32"), lagged=data.gs1.shift())
+        with pytest.raises(InputError, match=words):
+            fit_regimes(more, "none", **settings, **changed)
+
+
+def test_nine_values_identify_no_regime_and_the_remedy_covers_every_regime(shared_data):
+    data, settings = shared_data("gertler_karadi"), {"instrument": "ff4", "horizon": 0}
+    fit = fit_regimes(data, ["1990-09", "2000-11"], 2, "proxy", **settings)
+    assert np.isnan(fit.regimes[0].irf).all() and fit.regimes[1].first_stage["observations"] == 122
+    (note,) = [note for note in fit.notes if "ff4 has only 9 values" in note.text]
+    again = fit_regimes(data, lags=2, scheme="proxy", **settings, **note.remedy.settings)
+    assert_allclose([r.impact for r in again.regimes], [r.impact for r in fit.regimes[1:]])
+    short = fit_regimes(data.loc[:"1991-08"], "none", 2, "proxy", **settings)
+    assert np.isfinite(short.regimes[0].irf).all() and "only 20 values" in short.summary()
+    assert "Rely on" not in short.summary()

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 
 from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.errors import InputError
@@ -21,7 +20,20 @@ from svarbp_core.svar.identification.estimate import (
     Request,
     completed_from,
 )
-from svarbp_core.svar.identification.options import Control, SchemeOptions, positions, series_field
+from svarbp_core.svar.identification.instrument import (
+    ProxyOptions,
+    column_of,
+    covariances,
+    covered,
+    doubt,
+    first_stage,
+    identifies,
+    is_weak,
+    products,
+    strength_table,
+    values_needed,
+)
+from svarbp_core.svar.identification.options import Control, positions
 from svarbp_core.svar.identification.scheme import Scheme
 from svarbp_core.svar.identification.weak_instruments import (
     direction_break,
@@ -39,18 +51,6 @@ _OLEA = Work(
     "Montiel Olea, J. L., Stock, J. H. and Watson, M. W. (2021). Inference in structural vector "
     "autoregressions identified with an external instrument. Journal of Econometrics 225, 74–87.",
 )
-_STRONG = 10  # the usual rule of thumb for the first stage
-
-
-class ProxyOptions(SchemeOptions):
-    instrument: str | None = series_field(
-        "The external instrument of the proxy scheme; it stays out of the VAR and may have gaps",
-        "outside",
-    )
-    target: str | None = Field(
-        default=None,
-        description="The variable that the instrument's shock raises; by default the first",
-    )
 
 
 class Proxy(Scheme):
@@ -83,19 +83,17 @@ class Proxy(Scheme):
         return (self.variables.index(self.options.target or self.variables[0]),)
 
     def further(self, series: pd.DataFrame) -> pd.DataFrame:
-        name = self.options.instrument
-        if not _informative(series[name].to_numpy(float), len(self.variables)):
-            raise InputError(
-                f"The instrument {name} has {series[name].count()} values in the sample, too few "
-                "or too alike to identify a shock. Choose another instrument or sample."
-            )
-        return series[[name]]
+        return column_of(series, self.options.instrument, len(self.variables))
+
+    @property
+    def instrument(self) -> str | None:
+        return self.options.instrument
 
     def given_slopes(self, reduced: ReducedForm) -> Estimate:
         """The impact is the errors' covariance with the instrument, scaled to one standard
         deviation over the periods that the instrument covers."""
         instrument, errors = np.asarray(reduced.further)[:, 0], reduced.residuals
-        if not _informative(instrument, errors.shape[1]):
+        if not identifies(instrument, errors):
             return Estimate.unidentified(reduced)
         known, covariance = ~np.isnan(instrument), reduced.covariance
         if (count := np.count_nonzero(known)) < len(known):
@@ -111,7 +109,7 @@ class Proxy(Scheme):
         return Estimate.of(reduced.coefficients, completed_from(column, covariance))
 
     def residuals_needed(self, n: int) -> int:
-        return max(30, 5 * n)
+        return values_needed(n)
 
     def method(self) -> str:
         return (
@@ -121,44 +119,23 @@ class Proxy(Scheme):
         )
 
     def first_stage(self, regime: FittedRegime) -> dict[str, float] | None:
-        """Of the target's error on the instrument: the classical F, White's, and the Wald
-        statistic of Montiel Olea, Stock and Watson, which allows for the estimated slopes."""
-        if not regime.estimate.identified:
-            return None
-        known, target = _known(regime), self.pivots[0]
-        x, y = _centred(regime)[known], regime.residuals[known, target]
-        slope = x @ y / (x @ x)
-        left = y - y.mean() - slope * x
-        column = _covariances(regime)
-        return {
-            "f": float(slope**2 * (x @ x) * (len(x) - 2) / (left @ left)),
-            "robust_f": float((x @ y) ** 2 / ((x * left) ** 2).sum()),
-            "wald": float((column.estimate[target] / column.standard_error[target]) ** 2),
-            "observations": len(x),
-        }
+        return first_stage(regime, self.pivots[0]) if regime.estimate.identified else None
 
     def strength(self, regime: FittedRegime) -> tuple[str, Floats, Booleans]:
         stage = self.first_stage(regime)
         value = np.array([stage["wald"] if stage else np.nan])
-        return "first-stage Wald statistic", value, ~(value >= _STRONG)
+        return "first-stage Wald statistic", value, np.array([not stage or is_weak(regime, stage)])
 
     def cautions(self, regime: FittedRegime, names: Sequence[str]) -> Iterator[str]:
         name, stage = self.options.instrument, self.first_stage(regime)
-        if stage is None:
-            count = int(_known(regime).sum())
-            fact = f"has only {count} values, or hardly varies," if count else "has no values"
-            yield (
-                f"The instrument {name} {fact} from {regime.span}, so the shock is not identified "
-                "there and that regime has no responses. Move or remove the break, or start the "
-                "sample where the instrument does."
-            )
-        elif stage["wald"] < _STRONG:
-            yield (
-                f"The instrument {name} is weak from {regime.span}: its robust first-stage Wald "
-                f"statistic is {stage['wald']:.1f}, below the usual {_STRONG} (the classical F is "
-                f"{stage['f']:.1f}). Rely on the Anderson–Rubin sets, which come with a shock of a "
-                "unit impact, and on the test of equal relative impacts. Other bands and tests "
-                "assume a strong instrument."
+        if stage and (text := doubt(name, regime, stage)):
+            enough = stage["observations"] >= values_needed(regime.design.n)
+            yield text + (
+                " Rely on the Anderson–Rubin sets, which come with a shock of a unit impact, and "
+                "on the test of equal relative impacts. Other bands and tests assume a strong "
+                "instrument."
+                if enough
+                else ""
             )
 
     def band_method(self, settings: Any) -> str | None:
@@ -182,16 +159,16 @@ class Proxy(Scheme):
         found, settings = None, request.settings
         if regime.estimate.identified and regime.design.n > 1:
             random = generator(settings.seed, Stream.ROTATION, 1)
-            found = direction_break(_products(regime), settings.trim, random)
+            found = direction_break(products(regime), settings.trim, random)
         change = found and {
-            "date": regime.design.timeline.labels[np.flatnonzero(_known(regime))[found[0] - 1]],
+            "date": regime.design.timeline.labels[np.flatnonzero(covered(regime))[found[0] - 1]],
             "statistic": found[1],
             "p_value": found[2],
         }
         return {"first_stage": self.first_stage(regime), "impact_break": change}
 
     def tests_across(self, regimes: Sequence[FittedRegime], request: Request) -> list[Outcome]:
-        parts = [_products(regime) for regime in regimes if regime.estimate.identified]
+        parts = [products(regime) for regime in regimes if regime.estimate.identified]
         if len(parts) < 2 or len(self.variables) < 2:
             return []
         found = equal_directions(parts, generator(request.settings.seed, Stream.ROTATION, 0))
@@ -202,54 +179,20 @@ class Proxy(Scheme):
 
     @classmethod
     def tables(cls, fit: Mapping[str, Any]) -> Iterator[Table]:
-        stages: list[list[Cell]] = []
         changes: list[list[Cell]] = []
         for number, regime in enumerate(fit["regimes"], 1):
-            stage, label = regime["first_stage"] or {}, f"Regime {number}"
-            stages.append([label, *map(stage.get, ("observations", "f", "robust_f", "wald"))])
             if change := regime["impact_break"]:
                 cells = change["date"], change["statistic"], PValue(change["p_value"])
-                changes.append([label, *cells])
-        yield Table("Strength of the instrument", ["", "Periods", "F", "Robust F", "Wald"], stages)
+                changes.append([f"Regime {number}", *cells])
+        yield strength_table(fit)
         if changes:
             title = "Test of constant relative impacts within a regime, at an unknown date"
             yield Table(title, ["", "Likeliest date", "Statistic", "p"], changes)
 
 
-def _informative(instrument: Floats, n: int) -> bool:
-    """Whether it has enough values for the errors' covariance, and moves in a few of them."""
-    values = instrument[~np.isnan(instrument)]
-    return len(values) >= max(8, 2 * n) and int(np.count_nonzero(values[1:] != values[:-1])) >= 4
-
-
-def _known(regime: FittedRegime) -> Booleans:
-    return ~np.isnan(np.asarray(regime.design.further)[:, 0])
-
-
-def _centred(regime: FittedRegime) -> Floats:
-    """The instrument less its mean, and zero where it is missing."""
-    instrument = np.asarray(regime.design.further)[:, 0]
-    return np.nan_to_num(instrument - np.nanmean(instrument))
-
-
-def _products(regime: FittedRegime) -> Floats:
-    return (regime.residuals * _centred(regime)[:, None])[_known(regime)]
-
-
-def _covariances(regime: FittedRegime) -> SamplingError:
-    """The sums of those products, with each period's influence on them."""
-    instrument, known = _centred(regime), _known(regime)
-    sums = instrument @ regime.residuals
-    if regime.own_slopes:  # estimating them takes out what the regressors explain of it
-        basis = np.linalg.qr(regime.design.z)[0]
-        instrument = instrument - basis @ (instrument @ basis)
-    errors = regime.residuals * instrument[:, None] - np.outer(known / known.sum(), sums)
-    return SamplingError(sums, errors, drawn=False)
-
-
 def _slopes_and_covariances(regime: FittedRegime) -> SamplingError:
     """[coefficients | those sums]. Slopes that rest on other regimes too count as independent."""
-    sums, (n, k) = _covariances(regime), regime.estimate.coefficients.shape
+    sums, (n, k) = covariances(regime), regime.estimate.coefficients.shape
     if regime.coefficient_errors is None:
         basis, root = np.linalg.qr(regime.design.z)
         slopes = regime.residuals[:, :, None] * np.linalg.solve(root, basis.T).T[:, None]

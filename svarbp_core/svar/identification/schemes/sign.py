@@ -1,12 +1,13 @@
 """Sign, zero and narrative restrictions, which identify a set of models."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from svarbp_core.arrays import Floats
+from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.export.table import Cell, Table
 from svarbp_core.inference.literature import Work
@@ -18,21 +19,32 @@ from svarbp_core.svar.identification.estimate import (
     Request,
     completed,
 )
-from svarbp_core.svar.identification.options import Control, positions
+from svarbp_core.svar.identification.instrument import (
+    column_of,
+    covariances,
+    doubt,
+    first_stage,
+    identifies,
+    is_weak,
+    strength_table,
+)
+from svarbp_core.svar.identification.options import Control
 from svarbp_core.svar.identification.sets import DrawnSet, SetScheme
-from svarbp_core.svar.identification.sign_sets.bounds import extreme_directions
-from svarbp_core.svar.identification.sign_sets.conditions import Conditions, shock_names
+from svarbp_core.svar.identification.sign_sets.bounds import extreme_values
+from svarbp_core.svar.identification.sign_sets.conditions import Conditions
+from svarbp_core.svar.identification.sign_sets.rules import Rules
 from svarbp_core.svar.identification.sign_sets.sampler import (
-    accepted_rotations,
+    NO_LONG_RUN,
     hardest,
+    members,
     sample_posterior,
 )
 from svarbp_core.svar.identification.sign_sets.statements import (
-    Restriction,
+    LONG_RUN,
     RestrictOptions,
     shock_phrase,
 )
-from svarbp_core.svar.reduced.posterior import Posterior
+from svarbp_core.svar.reduced.posterior import OwnPosterior, Posterior
 from svarbp_core.text import counted, listed
 
 UHLIG = Work(
@@ -51,6 +63,7 @@ ANTOLIN_DIAZ = Work(
     "American Economic Review 108, 2802–2829.",
 )
 _FEW_EFFECTIVE = 100
+_MANY_UNSTABLE = 0.1
 
 
 class Sign(SetScheme):
@@ -61,66 +74,55 @@ class Sign(SetScheme):
         "(Uhlig 2005)."
     )
     Options = RestrictOptions
-    controls = (Control("restrict", "Signs, zeros and dated shocks", "restrict"),)
+    controls = (
+        Control("restrict", "Signs, zeros and dated shocks", "restrict"),
+        Control("instrument", "Instrument for one of the shocks", "series", "none"),
+    )
     references = (UHLIG, ARIAS, ANTOLIN_DIAZ)
     uses_slopes = True
     fewest_variables = 2
 
     options: RestrictOptions
 
+    @cached_property
+    def rules(self) -> Rules:
+        return Rules(self.options, self.variables)
+
     def method(self) -> str:
-        rules, told = self.options.restrict, self.options.narrative
+        rules, told = self.rules.restrictions, self.options.narrative
         text = (
             f"by the restrictions that {listed([*rules, *told], limit=99)}, with a flat prior on "
             f"the reduced form and a uniform one on rotations, as in {UHLIG}"
         )
         if any(rule.sign == "0" for rule in rules):
             text += f"; zeros are imposed as in {ARIAS}, without their importance weights"
-        return text + f"; the narrative restrictions follow {ANTOLIN_DIAZ}" * bool(told)
+        if any(rule.horizons == LONG_RUN for rule in rules):
+            text += "; the prior is confined to stable VARs"
+        if shock := self.options.instrumented:
+            text += (
+                f"; {shock_phrase(shock)} is the only one that is correlated with the external "
+                f"instrument {self.options.instrument}, whose covariances with the errors are "
+                "drawn from their large-sample distribution"
+            )
+        return text + (f"; the narrative restrictions follow {ANTOLIN_DIAZ}" if told else "")
 
     def shock_names(self) -> tuple[str, ...]:
-        return shock_names(self.options.restrict)
+        return self.rules.shocks
 
-    @property
+    @cached_property
     def pivots(self) -> tuple[int, ...]:
-        """A shock's own series is the first that it raises on impact, or else lowers."""
-        rules = [rule for rule in self.options.restrict if rule.series in self.variables]
-        rules.sort(key=lambda rule: (rule.sign == "0", rule.horizons[0], rule.sign == "-"))
-        own = {rule.shock: self.variables.index(rule.series) for rule in reversed(rules)}
-        return tuple(own.get(name, 0) for name in self.shock_names())
+        return tuple(self.variables.index(self.rules.own_series(a)) for a in self.rules.shocks)
 
     def check(self) -> None:
-        rules, names, n = self.options.restrict, self.shock_names(), len(self.variables)
-        if not rules:
-            raise InputError(
-                "The sign scheme needs restrictions. Set them in the grid on the Regimes page, or "
-                f"give restrict (--restrict), such as 'demand: {self.variables[0]} + at 0..3'."
-            )
-        positions([rule.series for rule in rules], self.variables, "restrict")
-        if len(names) > n:
-            raise InputError(f"{n} series have only {n} shocks, and {len(names)} are named.")
-        cells: dict[tuple[str, str, int, bool], Restriction] = {}
-        for rule in rules:
-            for step in rule.steps:
-                cell = rule.shock, rule.series, step, rule.cumulative and step > 0
-                if (other := cells.setdefault(cell, rule)).sign != rule.sign:
-                    raise InputError(f"It cannot be both that {other} and that {rule}. Drop one.")
-        zeros = {a: sum(r.shock == a and r.sign == "0" for r in cells.values()) for a in names}
-        for place, name in enumerate(sorted(names, key=lambda name: -zeros[name]), 1):
-            if all(rule.sign == "0" for rule in rules if rule.shock == name):
-                raise InputError(f"Give {shock_phrase(name)} a + or a -, to set its direction.")
-            if zeros[name] > n - place:
-                raise InputError(
-                    f"There are too many zeros: {shock_phrase(name)} has {zeros[name]}, counting "
-                    f"each horizon, and can have {n - place}. With {n} series one shock can have "
-                    f"{n - 1}, and each further shock one fewer."
-                )
-        for told in self.options.narrative:
-            positions([told.shock], names, "narrative")
-            positions([told.series] if told.series else [], self.variables, "narrative")
+        self.rules.check()
+
+    @property
+    def instrument(self) -> str | None:
+        return self.options.instrument if self.options.instrumented else None
 
     def further(self, series: pd.DataFrame) -> pd.DataFrame | None:
-        """A column for each narrative restriction, which marks its periods by their number."""
+        """Any instrument, and then a column for each narrative restriction, which marks its periods
+        by their number."""
         known = series[list(self.variables)].notna().all(axis=1)
         usable = (known.rolling(self.lags + 1).sum() > self.lags).to_numpy()
         marks = np.zeros((len(series), len(self.options.narrative)))
@@ -135,16 +137,27 @@ class Sign(SetScheme):
                     f"{counted(self.lags, 'lag')}. Choose another date, or use fewer lags."
                 )
             marks[rows, column] = rows.stop - rows.start
+        if self.instrument:
+            marks = np.hstack([column_of(series, self.instrument, len(self.variables)), marks])
         return pd.DataFrame(marks, series.index) if marks.size else None
 
     def draw(self, posterior: Posterior, count: int, random: np.random.Generator) -> DrawnSet:
         design = posterior.design
-        sample = sample_posterior(self._conditions(design.further), posterior, count, random)
         errors = design.y - design.z @ posterior.coefficients.T
+        reduced = ReducedForm(posterior.coefficients, errors, posterior.covariance, design.further)
+        blank, moments, stage = Estimate.unidentified(reduced), None, None
+        if shock := self.options.instrumented:
+            if not identifies(np.asarray(design.further)[:, 0], errors):
+                return DrawnSet(np.tile(blank.parameters, (count, 1, 1)))
+            point = FittedRegime(design, blank, errors, isinstance(posterior, OwnPosterior))
+            moments = covariances(point)
+            stage = first_stage(point, self.pivots[self.rules.shocks.index(shock)])
+        conditions = self._at(reduced)[0]
+        sample = sample_posterior(conditions, posterior, moments, count, random)
         extras = {
-            "estimate": ReducedForm(
-                posterior.coefficients, errors, posterior.covariance, design.further
-            ),
+            "estimate": reduced,
+            "first_stage": stage,
+            "unstable_share": sample.unstable_share,
             "asked": count,
             "sampling": {
                 "candidates": sample.candidates,
@@ -158,8 +171,10 @@ class Sign(SetScheme):
 
     def given_slopes(self, reduced: ReducedForm) -> Estimate:
         """The centre of the set at these estimates, or its member nearest to that."""
+        if self.instrument and not identifies(np.asarray(reduced.further)[:, 0], reduced.residuals):
+            return Estimate.unidentified(reduced)
         conditions, factor, table = self._at(reduced)
-        rotations = self._members(conditions, table, 2_000, 30)
+        rotations = members(conditions, table, 2_000, 30)
         if not len(rotations):
             raise FitError("no rotation was found that satisfies the restrictions")
         chosen = rotations.mean(axis=0)
@@ -170,22 +185,47 @@ class Sign(SetScheme):
         return Estimate.partial(reduced, factor @ chosen)
 
     def details(self, regime: FittedRegime, request: Request) -> Mapping[str, Any]:
-        if not (extras := regime.estimate.extras):
+        nearest, extras = request.responses(regime.estimate.parameters), regime.estimate.extras
+        if not extras and regime.estimate.identified:
             return {}
-        nearest = request.responses(regime.estimate.parameters)
-        lower, upper, exact = self._bounds(extras["estimate"], request, nearest)
+        blank = nearest, nearest, True
+        lower, upper, exact = (
+            self._bounds(extras["estimate"], request, nearest) if extras else blank
+        )
         return {
-            "sampling": extras["sampling"],
+            "sampling": extras.get("sampling"),
             "irf_nearest": nearest,
             "set_lower": lower,
             "set_upper": upper,
             "set_exact": exact,
+            **({"first_stage": extras.get("first_stage")} if self.instrument else {}),
         }
 
+    def strength(self, regime: FittedRegime) -> tuple[str, Floats, Booleans] | None:
+        """Every shock rests on the instrument, since the others are orthogonal to its own."""
+        if not (shock := self.options.instrumented):
+            return None
+        stage = first_stage(regime, self.pivots[self.rules.shocks.index(shock)])
+        values = np.full(len(self.pivots), stage["wald"])
+        return "first-stage Wald statistic", values, np.full(len(values), is_weak(regime, stage))
+
     def cautions(self, regime: FittedRegime, names: Sequence[str]) -> Iterator[str]:
+        name = str(self.instrument)
         if not (extras := regime.estimate.extras):
             return
         facts, (conditions, _, table) = extras["sampling"], self._at(extras["estimate"])
+        if (stage := extras["first_stage"]) and (text := doubt(name, regime, stage)):
+            yield (
+                f"{text} The bands of all shocks then owe much to the prior; the proxy scheme has "
+                "sets that hold under a weak instrument."
+            )
+        if extras["unstable_share"] > _MANY_UNSTABLE:
+            yield (
+                f"From {regime.span}, {extras['unstable_share']:.0%} of the VARs that satisfied "
+                "the restrictions were unstable and had no long run, so they were left out. Near a "
+                "unit root a long-run restriction says little; enter trending series as growth "
+                "rates."
+            )
         if facts["accepted"] < extras["asked"]:
             yield (
                 f"From {regime.span} only {facts['accepted']:,} of {facts['candidates']:,} "
@@ -205,15 +245,15 @@ class Sign(SetScheme):
                 f"{facts['reduced_forms']} draws of the reduced form, so the bands are "
                 "noisy. Use more draws."
             )
-        if not len(self._members(conditions, table, 2_000, 1)):
+        if not len(members(conditions, table, 2_000, 1)):
             yield (
                 f"From {regime.span} hardly any shock satisfies the restrictions at the VAR's "
                 "point estimate. The bands come from less likely VARs, so the data speak against "
                 "the restrictions, or these leave very little room."
             )
-        for name in self._lookalikes():
+        for pair in self.rules.lookalikes():
             yield (
-                f"No restriction tells {name} apart, so either could stand for the other. Give "
+                f"No restriction tells {pair} apart, so either could stand for the other. Give "
                 "them the same sign for one series and opposite signs for another."
             )
 
@@ -234,33 +274,37 @@ class Sign(SetScheme):
         columns = ["", "Candidates", "Acceptance rate", "Draws kept", "Effective sample size"]
         columns.append("Reduced forms behind them")
         yield Table("Draws that satisfy the restrictions", columns, rows)
-
-    def _conditions(self, marks: Floats | None) -> Conditions:
-        rules, told = self.options.restrict, self.options.narrative
-        return Conditions.of(rules, told, self.variables, self.lags, marks)
+        if any(regime.get("first_stage") for regime in fit["regimes"]):
+            yield strength_table(fit)
 
     def _at(self, reduced: ReducedForm) -> tuple[Conditions, Floats, Floats]:
         """The conditions, the Cholesky factor and the table of one reduced form."""
-        conditions = self._conditions(reduced.further)
+        marks, moments, options = reduced.further, None, self.options
+        if self.instrument and marks is not None:
+            values, marks = marks[:, 0], marks[:, 1:]
+            moments = np.nan_to_num(values - np.nanmean(values))[None] @ reduced.residuals
+        conditions = Conditions.of(
+            self.rules.restrictions,
+            options.narrative,
+            self.variables,
+            self.lags,
+            marks,
+            options.instrumented,
+        )
+        if conditions.long_run and not conditions.is_stable(reduced.coefficients):
+            raise FitError(NO_LONG_RUN)
         factors: Floats = np.linalg.cholesky(reduced.covariance[None]).astype(float)
         errors = reduced.residuals[None, conditions.dated]
-        return conditions, factors[0], conditions.table(reduced.coefficients[None], factors, errors)
-
-    def _members(self, conditions: Conditions, table: Floats, tries: int, enough: int) -> Floats:
-        """Always from the same random numbers, so that nearby dates give nearby results."""
-        random, found = np.random.default_rng(0), []
-        for attempts in (tries, 20_000, 50_000):
-            found.append(accepted_rotations(conditions, table, attempts, random)[1])
-            if sum(map(len, found)) >= enough:
-                break
-        return np.concatenate(found)[..., : len(conditions.shocks)]
+        table = conditions.table(reduced.coefficients[None], factors, errors, moments)
+        return conditions, factors[0], table
 
     def _bounds(
         self, reduced: ReducedForm, request: Request, like: Floats
     ) -> tuple[Floats, Floats, bool]:
         """Of the responses over the set at the point estimate, and whether they are exact."""
         conditions, factor, table = self._at(reduced)
-        own, n, directions = conditions.shocks[0], conditions.n, None
+        n, pinned = conditions.n, conditions.instrumented
+        free = [shock for shock in range(len(conditions.shocks)) if shock != pinned]
 
         def responses(rotations: Floats) -> Floats:
             impacts = completed(factor @ rotations, reduced.covariance)
@@ -269,32 +313,21 @@ class Sign(SetScheme):
             )
             return request.responses(np.concatenate([slopes, impacts], axis=-1))
 
-        linear = request.settings.shock_size == "sd"
-        if linear and len(conditions.shocks) == 1 and not conditions.episodes:
-            functions = responses(np.eye(n)[..., None]).reshape(n, -1).T
-            inequalities = own.inequalities(table)[0]
-            directions = extreme_directions(functions, inequalities, table[0, own.zeros])
-        if directions is not None:
-            values = (directions @ functions.T).reshape(-1, *like.shape)
-        else:
-            members = self._members(conditions, table, 20_000, 2_000)[:2_000]
-            values = responses(members) if len(members) else like[None][:0]
-        if not len(values):
-            return like * np.nan, like * np.nan, directions is not None
-        return values.min(axis=0), values.max(axis=0), directions is not None
-
-    def _lookalikes(self) -> Iterator[str]:
-        """Pairs of shocks of which one, or its reverse, can meet all restrictions of both."""
-        cells = {name: dict[tuple[str, int, bool], str]() for name in self.shock_names()}
-        for rule in self.options.restrict:
-            for step in rule.steps:
-                cells[rule.shock][rule.series, step, rule.cumulative and step > 0] = rule.sign
-        names = list(cells)
-        for place, first in enumerate(names):
-            for second in names[place + 1 :]:
-                pairs = {
-                    cells[first][c] + cells[second][c] for c in cells[first].keys() & cells[second]
-                }
-                apart = pairs & {"++", "--"} and pairs & {"+-", "-+"}
-                if not (apart or pairs & {"0+", "0-", "+0", "-0"} or self.options.narrative):
-                    yield f"{shock_phrase(first)} and {shock_phrase(second)}"
+        if request.settings.shock_size == "sd" and len(free) == 1 and not conditions.episodes:
+            own, basis = conditions.shocks[free[0]], np.zeros((n + 1, n, len(conditions.shocks)))
+            zeros, basis[1:, :, free[0]] = table[0, own.zeros], np.eye(n)
+            if pinned is not None:
+                if not len(some := members(conditions, table, 2_000, 1)):
+                    return like * np.nan, like * np.nan, False
+                basis[..., pinned] = some[0, :, pinned]
+                zeros = np.vstack([zeros, some[0, :, pinned]])
+            paths = responses(basis)
+            functions = (paths[1:] - paths[0]).reshape(n, -1).T
+            ends = extreme_values(functions, own.inequalities(table)[0], zeros)
+            if ends is not None:
+                lower, upper = paths[0] + ends.reshape(2, *like.shape)
+                return lower, upper, True
+        if not len(found := members(conditions, table, 20_000, 2_000)[:2_000]):
+            return like * np.nan, like * np.nan, False
+        values = responses(found)
+        return values.min(axis=0), values.max(axis=0), not free

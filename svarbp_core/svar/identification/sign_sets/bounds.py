@@ -15,6 +15,15 @@ from svarbp_core.arrays import Floats
 _MOST_EDGES = 500_000
 
 
+def extreme_values(functions: Floats, inequalities: Floats, zeros: Floats) -> Floats | None:
+    """The least and the largest value of each function, which are NaN if the cone is empty."""
+    if (directions := extreme_directions(functions, inequalities, zeros)) is None:
+        return None
+    if not len(directions):
+        return np.full((2, len(functions)), np.nan)
+    return np.array([(values.min(), values.max()) for values in map(directions.dot, functions)]).T
+
+
 def extreme_directions(functions: Floats, inequalities: Floats, zeros: Floats) -> Floats | None:
     """Unit vectors q with inequalities·q ≥ 0 and zeros·q = 0, among which each row of `functions`
     takes its least and its largest value. None if the cone has too many edges to list.

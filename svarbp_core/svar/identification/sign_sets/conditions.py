@@ -13,6 +13,7 @@ from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.errors import FitError
 from svarbp_core.svar.identification.sign_sets.statements import Narrative, Restriction
 from svarbp_core.svar.reduced.moving_average import impulse_responses
+from svarbp_core.svar.reduced.ols import lag_sum, root_moduli
 
 _SIGNS = {"+": 1, "-": -1, "0": 0}
 
@@ -56,6 +57,8 @@ class Conditions:
     n: int
     lags: int
     horizon: int
+    long_run: bool  # whether any restriction is on the long run, which only a stable VAR has
+    instrumented: int | None  # the shock whose impact is the errors' covariance with an instrument
     dated: Integers  # the regime's rows that narrative restrictions concern
     dated_signs: Floats  # [dated period, shock]; 0 where free
     shocks: tuple[Linear, ...]
@@ -69,6 +72,7 @@ class Conditions:
         variables: Sequence[str],
         lags: int,
         marks: Floats | None,
+        instrumented: str | None = None,
     ) -> "Conditions":
         """`marks` has a column for each narrative: its number of periods on its rows, else 0."""
         names, n = shock_names(restrictions), len(variables)
@@ -79,12 +83,15 @@ class Conditions:
             for told, column in zip(narratives, marks[dated].T, strict=True)
             if column.any()
         ]
-        horizon = max([*(r.horizons[1] for r in restrictions), *(len(p) - 1 for _, p, _ in own)])
-        cells: list[list[tuple[int, int, int]]] = [[] for _ in names]  # row, sign, statement
+        steps = [response.step for rule in restrictions for response in rule.responses[-1:]]
+        horizon = max([*(step or 0 for step in steps), *(len(p) - 1 for _, p, _ in own)])
+        block = (horizon + 1) * n
+        cells: list[dict[tuple[int, int], int]] = [{} for _ in names]  # row and sign: statement
         for number, rule in enumerate(restrictions):
-            first = rule.cumulative * (horizon + 1) * n + variables.index(rule.series)
-            rows = [(first + step * n, _SIGNS[rule.sign], number) for step in rule.steps]
-            cells[names.index(rule.shock)] += rows
+            for series, step, cumulative in rule.responses:
+                row = 2 * block if step is None else cumulative * block + step * n
+                cell = row + variables.index(series), _SIGNS[rule.sign]
+                cells[names.index(rule.shock)].setdefault(cell, number)
         episodes, dated_signs = [], np.zeros((len(dated), n))
         for number, (told, periods, length) in enumerate(own, len(restrictions)):
             if len(periods) < length:
@@ -92,38 +99,68 @@ class Conditions:
             shock = names.index(told.shock)
             if told.sign:
                 dated_signs[periods, shock] = sign = _SIGNS[told.sign]
-                cells[shock] += [
-                    (2 * (horizon + 1) * n + p, sign, number) for p in periods.tolist()
-                ]
+                for row in (periods - len(dated)).tolist():  # they are the last of the table
+                    cells[shock].setdefault((row, sign), number)
             if told.series and told.contribution:
                 variable = variables.index(told.series)
                 episodes.append(Episode(number, shock, variable, periods, told.contribution))
         shocks = []
-        for rows, signs, numbers in (np.array(each).T for each in cells):
+        for each in cells:
+            (rows, signs), numbers = np.array(list(each)).T, np.array(list(each.values()))
             signed = signs != 0
-            zeros = np.unique(rows[~signed])
+            zeros = np.sort(rows[~signed])
             shocks.append(Linear(rows[signed], 1.0 * signs[signed], numbers[signed], zeros))
-        statements: tuple[Restriction | Narrative, ...] = (
-            *restrictions,
-            *(told for told, _, _ in own),
+        return cls(
+            statements=(*restrictions, *(told for told, _, _ in own)),
+            n=n,
+            lags=lags,
+            horizon=horizon,
+            long_run=None in steps,
+            instrumented=names.index(instrumented) if instrumented else None,
+            dated=dated,
+            dated_signs=dated_signs,
+            shocks=tuple(shocks),
+            episodes=tuple(episodes),
         )
-        return cls(statements, n, lags, horizon, dated, dated_signs, tuple(shocks), tuple(episodes))
 
-    def table(self, coefficients: Floats, factors: Floats, errors: Floats) -> Floats:
-        """[model, row, :] times q is a response, then a cumulated one, then a dated shock.
+    def table(
+        self, coefficients: Floats, factors: Floats, errors: Floats, covariances: Floats | None
+    ) -> Floats:
+        """[model, row, :] times q is a response, then a cumulated one, a long-run one, the shock's
+        covariance with the instrument, and last a dated shock.
 
-        `errors` are those of the dated periods, [model, period, variable].
+        `errors` are those of the dated periods, [model, period, variable], and `covariances` those
+        of the errors with the instrument, [model, variable].
         """
         paths = impulse_responses(coefficients, factors, self.lags, self.horizon)
         parts = [part.reshape(len(paths), -1, self.n) for part in (paths, paths.cumsum(axis=1))]
+        if self.long_run:
+            gaps = np.eye(self.n) - lag_sum(coefficients, self.lags)
+            parts.append(np.linalg.solve(gaps, factors))
+        if covariances is not None:
+            parts.append(np.linalg.solve(factors, covariances[..., None]).mT)
         if len(self.dated):
             parts.append(np.linalg.solve(factors, errors.mT).mT)
         return np.concatenate(parts, axis=1)
 
+    def instrument(self, table: Floats) -> Floats:
+        """[model, :]: the q of the instrumented shock, since no other is correlated with it."""
+        row = table[:, -1 - len(self.dated)]
+        return row / np.linalg.norm(row, axis=-1, keepdims=True)
+
+    @property
+    def widest(self) -> int:
+        """The most rows of the table that one candidate needs."""
+        whole = 2 * (self.horizon + 1) * self.n + len(self.dated) if self.episodes else 0
+        return max(self.n, whole, *(len(own.rows) for own in self.shocks))
+
+    def is_stable(self, coefficients: Floats) -> bool:
+        return bool(root_moduli(coefficients, self.lags).max(initial=0) < 1)
+
     def responses_and_shocks(self, table: Floats, rotations: Floats) -> tuple[Floats, Floats]:
         turned, size = table @ rotations, (self.horizon + 1) * self.n
         shape = len(table), self.horizon + 1, self.n, self.n
-        return turned[:, :size].reshape(shape), turned[:, 2 * size :]
+        return turned[:, :size].reshape(shape), turned[:, table.shape[1] - len(self.dated) :]
 
 
 def shock_names(restrictions: Sequence[Restriction]) -> tuple[str, ...]:

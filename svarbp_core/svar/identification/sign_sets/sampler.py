@@ -6,6 +6,7 @@ import numpy as np
 
 from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.errors import FitError
+from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.svar.identification.estimate import completed
 from svarbp_core.svar.identification.sign_sets.conditions import Conditions
 from svarbp_core.svar.reduced.posterior import Posterior
@@ -17,6 +18,10 @@ _MOST_WORK = 30_000_000
 _FEWEST_DRAWS = 19
 _NUMBERS_AT_ONCE = 2_000_000
 _SIMULATED_SHOCKS = 999
+NO_LONG_RUN = (
+    "the VAR is not stable there, so its responses have no long run. Enter trending series as "
+    "growth rates, or restrict the response at a distant horizon instead"
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +31,7 @@ class Sample:
     acceptance_rate: float
     effective_draws: float
     reduced_forms: int  # that stand behind the draws
+    unstable_share: float  # of the successes, which were dropped for having no long run
 
 
 def accepted_rotations(
@@ -37,10 +43,9 @@ def accepted_rotations(
     """
     models, columns = np.arange(len(table)), dict[int, Floats]()
     for shock in _order(conditions):
-        own, earlier = conditions.shocks[shock], list(columns.values())
-        zeros, signs = table[:, own.zeros][models], own.inequalities(table)[models]
-        column = _direction(zeros, earlier, 1 if columns else tries, random)
-        values = signs @ column.mT
+        earlier, count = list(columns.values()), 1 if columns else tries
+        column = _column(conditions, shock, table, models, earlier, count, random)
+        values = conditions.shocks[shock].inequalities(table)[models] @ column.mT
         rising = values.min(axis=1) >= 0
         model, attempt = np.nonzero(rising | (values.max(axis=1) <= 0))
         columns = {j: each[model] for j, each in columns.items()}
@@ -54,24 +59,39 @@ def accepted_rotations(
 
 
 def sample_posterior(
-    conditions: Conditions, posterior: Posterior, count: int, random: np.random.Generator
+    conditions: Conditions,
+    posterior: Posterior,
+    instrument: SamplingError | None,
+    count: int,
+    random: np.random.Generator,
 ) -> Sample:
     """Every accepted pair of a reduced form and a rotation is kept, as in Uhlig (2005).
 
     All reduced forms of a batch get the same number of rotations, chosen from earlier batches so
     that successes are neither rare nor crowded on a few of them. None is tried again for
-    having failed.
+    having failed. `instrument` holds the errors' covariances with one; in large samples their
+    posterior is normal, and independent of that of the slopes.
     """
     y, z = posterior.design.y[conditions.dated], posterior.design.z[conditions.dated]
     found, weights, accepted, tried, distinct, tries, size = [], [], 0, 0, 0, 1, 256
-    widest = max(conditions.n, *(len(own.rows) for own in conditions.shocks))
+    widest, unstable = max(conditions.n, *(len(own.rows) for own in conditions.shocks)), 0
+    pinned = conditions.instrumented is not None and len(conditions.shocks) == 1
+    root = None if instrument is None else np.linalg.qr(instrument.errors, mode="r")
     held = posterior.coefficients.size + 2 * (conditions.horizon + 1) * conditions.n**2
     work = 0
     while accepted < count and work < (_MOST_WORK if accepted else _GIVE_UP_AFTER):
         coefficients, covariances = posterior.draw(random, size)
         factors = np.linalg.cholesky(covariances)
-        table = conditions.table(coefficients, factors, y - z @ coefficients.mT)  # type: ignore[arg-type]
+        moments = None
+        if instrument is not None and root is not None:
+            moments = instrument.estimate + random.standard_normal((size, len(root))) @ root
+        table = conditions.table(coefficients, factors, y - z @ coefficients.mT, moments)  # type: ignore[arg-type]
         models, rotations = accepted_rotations(conditions, table, tries, random)
+        if conditions.long_run:
+            judged = np.unique(models)
+            kept = np.isin(models, [m for m in judged if conditions.is_stable(coefficients[m])])
+            models, rotations, unstable = models[kept], rotations[kept], unstable + (~kept).sum()
+            work += len(judged) * (conditions.n * conditions.lags) ** 2
         work += size * (tries + _REDUCED_FORM)
         crowding = len(models) / max(len(np.unique(models)), 1)
         wanted = slice(count - accepted)
@@ -83,10 +103,12 @@ def sample_posterior(
         weights.append(_weights(conditions, table[models], rotations, random))
         rate = max(accepted, 0.5) / tried
         ceiling = max(2 * tries / crowding, 8) if crowding else 2 * tries
-        tries = int(np.clip(min(0.5 / rate, ceiling), 1, 512))
+        tries = int(np.clip(min(0.5 / rate, ceiling), 1, 1 if pinned else 512))
         room = _NUMBERS_AT_ONCE // max(held, tries * widest)
         size = max(min(int(1.1 * (count - accepted) / rate / tries), room), 16)
     if accepted < min(count, _FEWEST_DRAWS):
+        if unstable > accepted:
+            raise FitError(NO_LONG_RUN)
         some = f"only {accepted}" if accepted else "none"
         raise FitError(
             f"{some} of {tried:,} candidates satisfied the restrictions. "
@@ -98,16 +120,18 @@ def sample_posterior(
         chosen = np.searchsorted(weight.cumsum(), places).clip(max=len(weight) - 1)
         parameters = parameters[random.permutation(chosen)]
     effective = float(weight.sum() ** 2 / (weight**2).sum())
-    return Sample(parameters, tried, accepted / tried, effective, distinct)
+    dropped = float(unstable / (unstable + accepted))
+    return Sample(parameters, tried, accepted / tried, effective, distinct, dropped)
 
 
 def hardest(conditions: Conditions, table: Floats, random: np.random.Generator) -> str:
     """Names the restriction that the nearest misses fail most often."""
-    table = table[np.arange(4000) % len(table)]
+    models = np.arange(np.clip(10 * _NUMBERS_AT_ONCE // table[0].size, 200, 4000))
+    table = table[models % len(table)]
     failed, columns = np.zeros((len(conditions.statements), len(table)), bool), dict[int, Floats]()
     for shock in _order(conditions):
         own = conditions.shocks[shock]
-        column = _direction(table[:, own.zeros], list(columns.values()), 1, random)
+        column = _column(conditions, shock, table, models, list(columns.values()), 1, random)
         values = (own.inequalities(table) @ column.mT)[..., 0].T
         belongs = np.arange(len(failed))[:, None] == own.statements
         as_drawn, flipped = belongs @ (values < 0), belongs @ (values > 0)
@@ -127,9 +151,39 @@ def hardest(conditions: Conditions, table: Floats, random: np.random.Generator) 
 
 
 def _order(conditions: Conditions) -> list[int]:
-    """Shocks with more zeros come first (Arias, Rubio-Ramírez and Waggoner 2018)."""
-    shocks = conditions.shocks
-    return sorted(range(len(shocks)), key=lambda shock: -len(shocks[shock].zeros))
+    """After any instrumented shock, those with more zeros come first (Arias, Rubio-Ramírez and
+    Waggoner 2018)."""
+    shocks, pinned = conditions.shocks, conditions.instrumented
+    return sorted(range(len(shocks)), key=lambda j: (j != pinned, -len(shocks[j].zeros)))
+
+
+def _column(
+    conditions: Conditions,
+    shock: int,
+    table: Floats,
+    models: Integers,
+    earlier: list[Floats],
+    tries: int,
+    random: np.random.Generator,
+) -> Floats:
+    """[model, try, :]: the candidates for one shock, up to their signs."""
+    if shock == conditions.instrumented:
+        return conditions.instrument(table)[models, None].repeat(tries, axis=1)
+    return _direction(table[:, conditions.shocks[shock].zeros][models], earlier, tries, random)
+
+
+def members(conditions: Conditions, table: Floats, tries: int, enough: int) -> Floats:
+    """Rotations in the set of one model, with a column for each named shock. They always come from
+    the same random numbers, so that nearby dates give nearby results."""
+    random, found = np.random.default_rng(0), []
+    most = max(5 * _NUMBERS_AT_ONCE // (conditions.widest * conditions.n), 1)
+    for attempts in (tries, 20_000, 50_000):
+        for first in range(0, attempts, most):
+            count = min(most, attempts - first)
+            found.append(accepted_rotations(conditions, table, count, random)[1])
+        if sum(map(len, found)) >= enough:
+            break
+    return np.concatenate(found)[..., : len(conditions.shocks)]
 
 
 def _direction(
