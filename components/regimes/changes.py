@@ -20,7 +20,7 @@ from svarbp_core.text import p_phrase
 
 from ..page import Card, Context, Exhibit
 from ..widgets.controls import button, row, tabs
-from ..widgets.messages import notes, warnings
+from ..widgets.messages import notes, remark, warnings
 from .estimates import comparisons_of, fit_card, fit_of, shock_choice
 from .picking import picked
 

@@ -147,7 +147,7 @@ def _cell(state: Json, shock: str, series: str) -> Any:
         summed = _replaced(state, "restrict", number, cumulative=not rule["cumulative"])
         text = str(first) if first == last else f"{first}..{last}"
         pressed: dict[str, Any] = {"aria-pressed": str(rule["cumulative"]).lower()}
-        further = added([0 if lasting else last + 1] * 2)
+        further = added([0 if lasting else int(last) + 1] * 2)
         another = button("…", further, "icon", f"Add another restriction on {where}")
         controls = [
             button(

@@ -121,11 +121,13 @@ def said(result, words):
 
 
 def test_gaussian_shocks_bring_a_warning_and_fat_tails_do_not():
-    def warned(shocks):
-        fits = [fit_regimes(design_d(seed, shocks=shocks), [], horizon=0) for seed in range(10)]
-        return sum(said(fit, "Weak identification") for fit in fits)
+    def warned(words, **design):
+        fits = [fit_regimes(design_d(seed, **design), [], horizon=0) for seed in range(10)]
+        return sum(said(fit, words) for fit in fits)
 
-    assert (warned("gaussian"), warned("t")) == (10, 0)
+    assert (warned("Weak identification", shocks="gaussian"), warned("look Gaussian")) == (10, 0)
+    # In shorter samples even fat tails can leave a shock's direction too imprecise.
+    assert warned("Weak identification", length=2000) == 0
 
 
 def test_warnings_of_an_unstable_regime_an_edge_and_an_outlier():

@@ -19,6 +19,7 @@ from svarbp_core.svar.changes.impact_scores import FreeScores, RecursiveScores, 
 from svarbp_core.svar.changes.impact_tests import ImpactTests, InstrumentTests, ProductTests, Test
 from svarbp_core.svar.changes.questions import Evidence, Scan, Shift, between_neighbours
 from svarbp_core.svar.changes.rules import Rules
+from svarbp_core.svar.identification.instrument import require_news
 from svarbp_core.svar.identification.scheme import Scheme
 from svarbp_core.svar.identification.schemes.cholesky import Cholesky
 from svarbp_core.svar.identification.schemes.proxy import Proxy
@@ -51,7 +52,9 @@ class Impacts:
         found = cls(equations.residuals, equations.z, rules, model.specification.trim)
         scheme = model.scheme
         try:
-            further = model.scheme_design().further
+            further = (design := model.scheme_design()).further
+            if scheme.instrument:
+                require_news(scheme.instrument, design)
         except InputError:
             return found
         if isinstance(scheme, Cholesky) and not scheme.uses_slopes:

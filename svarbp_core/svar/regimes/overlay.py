@@ -23,8 +23,8 @@ def overlay_on(fit: Json, other: "Regimes") -> Json:
             f"{[*differing, 'horizon'][0]}. Fit it again, or give only the name of its scheme."
         )
     paths = []
-    for own, shown in zip(other.regimes, fit["regimes"], strict=True):
-        rest = other._fitted.fits.estimates[len(paths)].impact[:, len(other.shocks) :]
+    for r, (own, shown) in enumerate(zip(other.regimes, fit["regimes"], strict=True)):
+        rest = other._fitted.fits.estimates[r].impact[:, len(other.shocks) :]
         square, reference = np.hstack([own.impact, rest]), np.array(shown["impact"], float)
         paths.append(own.irf @ pair_shocks(square, len(other.shocks), reference))
     return {"scheme": other.scheme, "irf": plain(paths), "notes": plain(other.notes)}

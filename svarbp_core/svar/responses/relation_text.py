@@ -33,7 +33,7 @@ def parse_relations(text: str, terms: Sequence[str], rank: int) -> Relations:
     else:
         weights, values = _rows(text, terms, rank)
     by_relation = weights.reshape(len(weights), rank, len(terms))
-    concerns = by_relation.any(axis=2)
+    concerns = np.abs(by_relation).sum(axis=2) > 0
     if (concerns.sum(axis=1) > 1).any():
         raise InputError(
             "A restriction in beta ties two relations together. Restrict each relation on its own."

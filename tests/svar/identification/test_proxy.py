@@ -104,7 +104,7 @@ def test_the_block_bootstrap_agrees_with_the_sets_of_a_strong_instrument():
     assert "Anderson–Rubin" in sets.methods[1] and "moving-block" in drawn.methods[1]
 
 
-@pytest.mark.parametrize("sharing", [{}, {"changes": "150 volatility; 380 volatility of y1"}])
+@pytest.mark.parametrize("sharing", [{}, {"changes": "150 correlation; 380 correlation"}])
 def test_a_regime_without_the_instrument_is_named_and_not_guessed(sharing):
     data = with_instrument(0, 0.6)
     data.loc[:150, "z"] = np.nan
