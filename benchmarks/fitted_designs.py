@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.common import shared_file
-from svarbp_core import read_series
+from svarbp_core import Preparation, prepare, read_series
 
 SAMPLES = Path(__file__).parents[1] / "sample_data"
 
@@ -30,6 +30,14 @@ def _seven_series():
     return growth.join(raw[["infl", "unemp", "tbilrate"]]).iloc[1:]
 
 
+def _opening_sample():
+    steps, columns = ["inflation = growth(cpi)"], ["inflation", "unemployment", "fed_funds"]
+    raw = read_series(SAMPLES / "us_monthly_2026.csv")
+    return prepare(
+        raw, Preparation(steps=steps, columns=columns, start="1954-07", gaps="interpolate")
+    ).frame
+
+
 DATA = {
     "us_macro": (lambda: read_series(SAMPLES / "us_macro.csv"), 4),
     "oil market": (lambda: _shared("oil_market"), 12),
@@ -39,6 +47,7 @@ DATA = {
     "Gertler–Karadi, in levels": (lambda: _shared("gertler_karadi", ["ff4"]), 12),
     "Blanchard–Quah": (lambda: _shared("blanchard_quah"), 8),
 }
+FURTHER = {"US 1954–2026": (_opening_sample, 12)}  # for the tables that name it
 # Fixed in advance: no method or constant may be chosen or changed in view of their results.
 HELD_OUT = ("Gertler–Karadi, in levels", "Blanchard–Quah")
 
@@ -100,7 +109,7 @@ class Fitted:
 
 @cache
 def fitted(name):
-    load, lags = DATA[name]
+    load, lags = (DATA | FURTHER)[name]
     data = load()
     values = data.to_numpy()
     lagged = [values[lags - lag : len(values) - lag] for lag in range(1, lags + 1)]

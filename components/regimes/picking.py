@@ -6,7 +6,7 @@ from dash import html
 
 from svarbp_core.export.palette import regime_colour
 from svarbp_core.jobs.task import Json
-from svarbp_core.svar.regimes.comparison import usual_regimes
+from svarbp_core.svar.regimes.comparison import regimes_in_view
 from svarbp_core.svar.tasks.main import FIT
 
 from ..page import Card, Context, Exhibit
@@ -14,13 +14,7 @@ from ..widgets.controls import button, row
 
 
 def picked(context: Context, fit: Json) -> list[int]:
-    """The places of the regimes in view. A choice lapses when the dates change."""
-    choice = context.view.get("picked")
-    if isinstance(choice, dict) and choice.get("breaks") == fit["breaks"]:
-        places = [r for r in range(len(fit["regimes"])) if r in (choice.get("regimes") or ())]
-        if places:
-            return places
-    return usual_regimes([regime["observations"] for regime in fit["regimes"]])
+    return regimes_in_view(context.view.get("picked"), fit)
 
 
 def _picker(context: Context) -> Iterator[Exhibit]:

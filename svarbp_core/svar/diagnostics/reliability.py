@@ -27,7 +27,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.regimes.fitting import fit_at
-from svarbp_core.svar.regimes.plan import plan_regimes
+from svarbp_core.svar.regimes.plan import fit_points, plan_regimes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -156,7 +156,10 @@ def _replicate(
 
 
 def _calm(model: Model, random: np.random.Generator) -> Design:
-    """A sample under the search's null. The separate tests take volatility as constant."""
+    """A sample under the search's null. The separate tests take volatility as constant, unless
+    the periods are weighted: then it keeps its path."""
+    if model.weighted and _separately(model):
+        return _drawn(fit_points(model, ()), random, shared=False)
     stable = Bootstrap.of(model.design)
     if _separately(model) or not model.specification.clustering:
         return stable.draw(random)
@@ -166,6 +169,8 @@ def _calm(model: Model, random: np.random.Generator) -> Design:
 def _drawn(truth: RegimeFits, random: np.random.Generator, shared: bool) -> Design:
     """Regimes that share parameters can be too short to resample, so their shocks are pooled."""
     design = truth.design
+    if truth.estimator.weighted:
+        return truth.estimator.bootstrap(truth, truth.parameters[..., : design.k]).draw(random)
     world = Bootstrap.of(design, truth.cuts, truth.parameters[..., : design.k])
     if not shared:
         return world.draw(random, "block")

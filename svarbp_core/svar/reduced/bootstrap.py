@@ -114,7 +114,7 @@ class Bootstrap:
         y, z = recurse(
             design.z, self._restarts, design.lags, self.coefficients, self.regime_of_row, errors
         )
-        return replace(design, y=y, z=z, **more)
+        return replace(design, y=y, z=z, weights=None, **more)
 
 
 def _single(residuals: Floats, random: np.random.Generator) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from operator import itemgetter
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from svarbp_core.arrays import Booleans, Floats
 from svarbp_core.inference.hypotheses import Outcome, wald_test
 from svarbp_core.inference.result import Record
 from svarbp_core.inference.sampling_error import PosteriorDraws, SamplingError
+from svarbp_core.jobs.task import Json
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.equality import Equality
@@ -80,6 +82,14 @@ def usual_regimes(lengths: Sequence[int]) -> list[int]:
     if len(lengths) <= 4:
         return list(range(len(lengths)))
     return sorted(np.argsort(lengths, kind="stable")[-3:].tolist())
+
+
+def regimes_in_view(choice: Any, fit: Json) -> list[int]:
+    """The places of those that a user picked. A choice lapses when the dates change."""
+    current = isinstance(choice, dict) and choice.get("breaks") == fit["breaks"]
+    every = range(len(fit["regimes"]))
+    places = [r for r in every if current and r in (choice.get("regimes") or ())]
+    return places or usual_regimes([regime["observations"] for regime in fit["regimes"]])
 
 
 def usual_pairs(lengths: Sequence[int]) -> list[tuple[int, int]]:

@@ -83,10 +83,8 @@ def variance_change(
         raise InputError("Give two different regimes to compare.")
     if horizon is not None and horizon not in range(1001):
         raise InputError("The horizon must be a whole number from 0 to 1000.")
+    fitted = with_covariances(model, fitted)
     fits, design = fitted.fits, fitted.fits.design
-    if fits.scheme.pivots is not None or fitted.source == "posterior":  # its B B' is no estimate
-        plain = model.by_cholesky(slopes="common" if fits.estimator.common_slopes else "separate")
-        fitted = fit_at(plain, design.timeline.dates(fits.cuts), IN_PROCESS, fitted.changes)
     if horizon is None:
         horizon = _horizon(model, max(fits.largest_roots[r] for r in (earlier, later)))
 
@@ -110,6 +108,16 @@ def variance_change(
     values, band = found.estimate, found.band(model.specification.band_level)
     values, lower, upper = (np.where(abs(x) > 1e-12 * values[0], x, 0) for x in (values, *band))
     return VarianceChange(earlier + 1, later + 1, horizon, design.variables, values, lower, upper)
+
+
+def with_covariances(model: Model, fitted: Fitted) -> Fitted:
+    """A fit whose B B' estimates the errors' covariance, as that of some shocks or of a set does
+    not."""
+    fits = fitted.fits
+    if fits.scheme.pivots is None and fitted.source != "posterior":
+        return fitted
+    plain = model.by_cholesky(slopes="common" if fits.estimator.common_slopes else "separate")
+    return fit_at(plain, fits.design.timeline.dates(fits.cuts), IN_PROCESS, fitted.changes)
 
 
 def _horizon(model: Model, root: float) -> int:

@@ -12,6 +12,7 @@ from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.diagnostics.checks import cointegration_of
 from svarbp_core.svar.diagnostics.reliability import reliability_of
 from svarbp_core.svar.identification.table import SCHEMES
+from svarbp_core.svar.regimes.comparison import regimes_in_view
 from svarbp_core.svar.regimes.overlay import overlay_on
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.tasks.breaks import SEARCH
@@ -78,11 +79,8 @@ def _picked_inputs(state: Mapping[str, Any]) -> Json | None:
 
 def _picked(frames: Frames, inputs: Json, executor: Executor, fit: Json) -> Json:
     """Those comparisons of the picked regimes that a fit with very many regimes leaves out."""
-    choice, known = inputs["picked"], {(c["earlier"], c["later"]) for c in fit["comparisons"]}
-    current = isinstance(choice, dict) and choice.get("breaks") == fit["breaks"]
-    numbers = [
-        r + 1 for r in range(len(fit["regimes"])) if current and r in choice.get("regimes", ())
-    ]
+    known = {(c["earlier"], c["later"]) for c in fit["comparisons"]}
+    numbers = [r + 1 for r in regimes_in_view(inputs["picked"], fit)]
     if not (pairs := sorted(set(combinations(numbers, 2)) - known)):
         return {"comparisons": []}
     whole = regimes_of(model_of(frames, inputs), fit["breaks"], executor, fit["what_breaks"])
