@@ -84,6 +84,13 @@ def no_break(name, errors, seed):
     return separate(data, design.lags, seed) | common(data, design.lags, seed)
 
 
+def too_short(name, lags, errors, seed):
+    design = fitted(name)
+    return first_round(
+        design.sample(design.errors(np.random.default_rng(seed), errors)), lags, seed
+    )
+
+
 def persistent(name, errors, seed):
     design = fitted(name)
     data = design.sample(design.errors(np.random.default_rng(seed), errors))
@@ -189,6 +196,15 @@ def tables():
             ["Errors", "Fitted to"],
             FALSE,
             [([e, named(name)], partial(no_break, name, e)) for e in errors for name in DATA],
+        ),
+        "short": (
+            ["Errors", "Fitted to", "Lags searched with"],
+            {"coefficients": "False changes in coefficients"},
+            [
+                ([e, named(name), str(lags)], partial(too_short, name, lags, e))
+                for e in errors[1:]
+                for name, lags in ((name, 1 + (true >= 8)) for name, (_, true) in DATA.items())
+            ],
         ),
         "persistent": (
             ["Errors", "Fitted to"],

@@ -69,10 +69,10 @@ def test_six_series_in_levels_get_an_analysis_and_growth_rates_are_one_click(tab
         }).observe(document.body, { childList: true, subtree: true })"""
     )
     tab.upload(tmp_path / "six.csv")
-    expect(tab.card("opening")).to_contain_text("BIC chooses 1 lag")
+    expect(tab.card("opening")).to_contain_text("The VAR has 4 lags")
     expect(tab.settle().card("explorer")).to_contain_text("→ investment")
     assert tab.page.evaluate("[window.cleared, window.refused]") == [True, False]
-    assert tab.state["analysis"]["settings"].items() >= ({"lags": "bic"} | SEPARATE).items()
+    assert tab.state["analysis"]["settings"].items() >= ({"lags": 4} | SEPARATE).items()
     fits_the_window(tab)
 
     tab.page.locator(".note.open").get_by_role("button", name="Use growth rates").click()

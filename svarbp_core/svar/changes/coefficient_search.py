@@ -29,17 +29,19 @@ _PASSES = 4  # of dating each change given the others; they nearly always settle
 class Round:
     """All tests for one more change."""
 
-    tests: CoefficientTests
+    equations: Equations  # of the user's VAR, with the weights of the tests
+    tests: CoefficientTests  # whose VAR may be longer
     family: Family | None  # None if no regime is long enough to test
     evidence: list[Evidence]
 
 
 def next_round(equations: Equations, rules: Rules, key: tuple[int, ...] = ()) -> Round:
     tests, errors = CoefficientTests(equations, rules.shortest, rules.shortest_slopes).prepared()
+    weighted = replace(equations, weights=tests.equations.weights)
     if not (scans := tests.scans()):
-        return Round(tests, None, [])
+        return Round(weighted, tests, None, [])
     family = tests.family(scans, errors, rules.level, (rules.seed, len(equations.shifts), *key))
-    return Round(tests, family, [family.judge(scan) for scan in scans])
+    return Round(weighted, tests, family, [family.judge(scan) for scan in scans])
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,11 @@ class CoefficientSearch:
     first: list[Evidence]  # the tests for any change at all
     capped: list[int]  # the equations that have more changes than were allowed
     failure: str | None  # why the search could not go on
+
+    @property
+    def lags(self) -> int:
+        """That the errors need once the changes are allowed for, and at least the user's."""
+        return self.equations.longer.design.lags
 
 
 def search_coefficients(equations: Equations, rules: Rules) -> CoefficientSearch:
@@ -74,10 +81,10 @@ def coefficient_rounds(equations: Equations, rules: Rules) -> Iterator[Coefficie
             else:
                 shifts += new
         if len(shifts) == len(equations.shifts):
-            final = equations if shifts else latest.tests.equations
+            final = equations if shifts else latest.equations
             yield CoefficientSearch(final, first, sorted(capped), None)
             return
-        equations = _redated(latest.tests.equations.with_shifts(shifts), rules)
+        equations = _redated(latest.equations.with_shifts(shifts), rules)
         yield CoefficientSearch(equations, first, sorted(capped), None)
 
 
@@ -86,7 +93,7 @@ def local_cost(equations: Equations, shift: Shift, rules: Rules) -> tuple[Likeli
     series, length = shift.question.series, equations.design.length
     rows = between_neighbours(shift.cut, cuts_of(equations.shifts, series), length)
     used = np.ones(length, dtype=bool)
-    cost = Sum([coefficient_cost(equations, [shift], i, rows, used) for i in series])
+    cost = Sum([coefficient_cost(equations.longer, [shift], i, rows, used) for i in series])
     shortest = rules.shortest_for(shift.question)
     return cost, rows, min(shortest, shift.cut - rows.start, rows.stop - shift.cut)
 
@@ -139,7 +146,7 @@ def _mean_alone(latest: Round, evidence: Evidence, rules: Rules) -> list[Shift]:
     shifts = [Shift(scan.question, cut, evidence) for cut in scan.cuts]
     known, length = tests.equations.shifts, tests.equations.design.length
     rows = between_neighbours(scan.cuts[0], cuts_of(known, scan.question.series), length)
-    dated = _redated(tests.equations.with_shifts([*known, *shifts]), rules)
+    dated = _redated(latest.equations.with_shifts([*known, *shifts]), rules)
     shifted = replace(tests, equations=tests.equations.with_shifts(dated.shifts))
     room = np.diff([rows.start, *scan.cuts, rows.stop]).min() >= rules.shortest_slopes
     for left in shifted.slope_scans(scan.question.series[0], rows) if room else ():

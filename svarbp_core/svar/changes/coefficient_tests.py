@@ -1,7 +1,8 @@
 """Sup-Wald tests of each equation's mean and dynamics, by a recursive wild bootstrap.
 
 Each period's errors keep their size in the draws and get a random sign, so the tests hold under
-any heteroskedasticity. The lags are drawn too, so they hold for series in levels.
+any heteroskedasticity. The lags are drawn too, so they hold for series in levels. Omitted
+lags would pass for a change, so the tests add as many as the errors need.
 """
 
 from collections.abc import Iterator, Sequence
@@ -30,6 +31,7 @@ from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.ols import root_moduli
 
 _DRAWS = 416
+_CACHED = 250_000  # numbers in the samples that are tested together, to stay in the cache
 _GRID = 40  # dates over the sample at which the slopes are tested
 _FEWEST_DF = 6  # of the residuals in a regime that is tested
 _GROWTH = 100.0  # the most by which the VAR of the draws may explode over a regime
@@ -52,18 +54,25 @@ class CoefficientTests:
         whole = slice(0, data.design.length)
         return [Scan(*test, whole, spans, values[0]) for test, (spans, values) in found.items()]
 
-    def prepared(self) -> tuple["CoefficientTests", Floats]:
+    def prepared(self, longer: bool = True) -> tuple["CoefficientTests", Floats]:
         """The tests with the weights to use, and the errors to draw from.
 
         Both come from a fit with each equation's most likely shift in mean. Without it a large
         shift leaves huge residuals, which the weights would discount and the draws would repeat.
+        The lags of a `longer` VAR are counted in that fit too, or they would absorb the shift.
         """
-        first = replace(self, equations=self.equations.reweighted(outliers=False))
+        known = self.equations.shifts
+        shifted = self._shifted(self.equations)
+        if longer and shifted.longer.added:
+            # The most likely shifts of a short VAR may be poor ones, so they are sought again.
+            shifted = self._shifted(shifted.longer.with_shifts(known))
+        return replace(self, equations=shifted.with_shifts(known)), shifted.studentised
+
+    def _shifted(self, equations: Equations) -> Equations:
+        first = replace(self, equations=equations.reweighted(outliers=False))
         means = [s for s in first.scans() if (s.question.kind, s.shape) == ("mean", "break")]
-        shifts = [*self.equations.shifts, *(Shift(s.question, s.cuts[0]) for s in means)]
-        shifted = first.equations.with_shifts(shifts).reweighted()
-        weighted = shifted.with_shifts(self.equations.shifts)
-        return replace(self, equations=weighted), shifted.studentised
+        shifts = [*equations.shifts, *(Shift(s.question, s.cuts[0]) for s in means)]
+        return first.equations.with_shifts(shifts).reweighted()
 
     def family(
         self, scans: Sequence[Scan], errors: Floats, level: Level, key: tuple[int, ...]
@@ -71,19 +80,16 @@ class CoefficientTests:
         """The null distribution of these scans. `key` starts with the seed."""
         data = self.equations
         world = Bootstrap.of(data.design, data.cuts, data.uncentred(self._null_coefficients()))
+        at_once = max(_CACHED // data.z.size, 1)
 
         def batch(number: int) -> Floats:
             random = generator(key[0], Stream.BREAK_TEST, 0, *key[1:], number)
             drawn = errors * (2.0 * random.integers(2, size=(BATCH, len(errors), 1)) - 1)
-            z = np.empty((BATCH, *data.z.shape))
-            for sample, each in zip(z, drawn, strict=True):
-                sample[:] = world.path(each).z.T
-            z -= z.mean(axis=2, keepdims=True) * (data.centres[:, None] != 0)
+            parts = [drawn[first : first + at_once] for first in range(0, BATCH, at_once)]
             try:
-                found = self._statistics(z, drawn.mT)
+                return np.vstack([self._largest(world, part) for part in parts])
             except np.linalg.LinAlgError:
                 return np.full((BATCH, len(scans)), np.nan)
-            return np.column_stack([values.max(axis=1) for _, values in found.values()])
 
         tests, observed = [(s.question, s.shape) for s in scans], [s.statistic for s in scans]
         return simulate(tests, batch, level.draws(_DRAWS), level, np.array(observed))
@@ -107,6 +113,16 @@ class CoefficientTests:
             if root > (limit := _GROWTH ** (1 / (rows.stop - rows.start))):
                 own[:, : len(powers)] *= (limit / root) ** powers
         return coefficients
+
+    def _largest(self, world: Bootstrap, errors: Floats) -> Floats:
+        """[sample, test], in the samples that these errors [sample, row, series] produce."""
+        data = self.equations
+        z = np.empty((len(errors), *data.z.shape))
+        for sample, each in zip(z, errors, strict=True):
+            sample[:] = world.path(each).z.T
+        z -= z.mean(axis=2, keepdims=True) * (data.centres[:, None] != 0)
+        found = self._statistics(z, errors.mT)
+        return np.column_stack([values.max(axis=1) for _, values in found.values()])
 
     def _statistics(self, z: Floats, errors: Floats) -> Statistics:
         """For centred regressors and for errors that the fit may still explain, both as
@@ -154,8 +170,9 @@ class CoefficientTests:
         q, count, constant = x.shape[1], errors.shape[1], int(design.constant)
         none, step = _spans(length, length, 1, ()), max(design.length // _GRID, 1)
         means = (_spans(length, self.shortest_mean, 1, self.given) if constant else none)[0]
+        sloped = design.k - design.n * self.equations.added - len(design.fixed) > constant
         slopes, edges, places = (
-            _spans(length, self.shortest_slopes, step, self.given) if q > constant else none
+            _spans(length, self.shortest_slopes, step, self.given) if sloped else none
         )
         if not len(means) + len(slopes) or length < q + _FEWEST_DF:
             return
@@ -166,7 +183,7 @@ class CoefficientTests:
             ("mean", means, of_mean, of_mean, 1),
             ("dynamics", slopes, of_slopes[:, 2] - given, of_slopes[:, 2], q),
         ]
-        if count == 1 and design.lags and q > 1 + constant:
+        if count == 1 and design.lags > self.equations.added and q > 1 + constant:
             own = of_slopes[:, constant]
             gains.append(("persistence", slopes, own - given, own, 1 + constant))
         for kind, spans, tested, explained, freed in gains:

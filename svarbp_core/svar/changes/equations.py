@@ -10,6 +10,7 @@ from svarbp_core.arrays import Floats
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.changes.questions import Kind, Shift
 from svarbp_core.svar.reduced.design import Design
+from svarbp_core.svar.reduced.longer import corrected_aic, further_lags, lengthened
 from svarbp_core.svar.reduced.volatility import OUTLIER, SD_OVER_MEAN, local_scales
 
 TAILS = 5.0  # degrees of freedom of the Student scores, which keep fat tails from costing power
@@ -35,6 +36,22 @@ def residuals_on(x: Floats, y: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
+class Fit:
+    """Of one equation. The first rows of `basis` span as many of the weighted regressors."""
+
+    estimates: Floats  # in addition to those of least squares with no change
+    residuals: Floats
+    basis: Floats  # (regressors, T), orthonormal
+
+    @property
+    def studentised(self) -> Floats:
+        """The residuals, enlarged by what the fit took from them. A period that has a dummy of
+        its own tells nothing of its error, and gets one of the usual size."""
+        kept, usual = 1 - (self.basis**2).sum(axis=0), np.median(np.abs(self.residuals))
+        return np.where(kept > 1e-6, self.residuals / np.sqrt(kept.clip(1e-6)), usual)
+
+
+@dataclass(frozen=True)
 class Equations:
     """`weights` (T, n) are one over the errors' standard deviations, and less for outliers."""
 
@@ -44,6 +61,7 @@ class Equations:
     errors: Floats  # (T, n): its residuals, of which the weighted fits explain a little more
     weights: Floats
     shifts: tuple[Shift, ...] = ()
+    added: int = 0  # of the design's lags, the last so many are not the user's
 
     @classmethod
     def of(cls, design: Design) -> "Equations":
@@ -66,6 +84,21 @@ class Equations:
             scales = local_scales(errors)
         return replace(self, weights=1 / np.maximum(scales, outliers * np.abs(errors) / OUTLIER))
 
+    @cached_property
+    def longer(self) -> "Equations":
+        """With the further lags that the corrected AIC wants, given the changes and the weights."""
+        design, lags = self.design, further_lags(self.design)
+        lags = lags - lags.mean(axis=1, keepdims=True) * design.constant
+        criteria = np.zeros(len(lags) // design.n + 1)
+        for i in range(design.n if len(lags) else 0):
+            basis = self.fit(i, lags).basis
+            counts = np.arange(len(basis) - len(lags), len(basis) + 1, design.n)
+            criteria += corrected_aic(self.errors[:, i] * self.weights[:, i], basis, counts)
+        if not (added := int(criteria.argmin())):
+            return self
+        long = Equations.of(lengthened(design, design.lags + added))
+        return replace(long, weights=self.weights, shifts=self.shifts, added=added).reweighted()
+
     def evenly_weighted(self) -> "Equations":
         """With no weights but those of outliers."""
         sizes = SD_OVER_MEAN * np.abs(self.studentised).mean(axis=0)
@@ -82,7 +115,8 @@ class Equations:
         The constant comes first. Next are the own lags weighted by their coefficients, so that a
         change in persistence scales them all. A test of all lags of all series would have too many
         degrees of freedom to see a change, so the other series enter by their first lag and the
-        sum of their further lags. With no `equation`, all series enter in that way.
+        sum of their further lags. With no `equation`, all series enter in that way. Own lags
+        that were `added` enter only through the persistence.
         """
         design = self.design
         n, lagged, unit = design.n, design.n * design.lags, np.eye(design.k)
@@ -90,7 +124,9 @@ class Equations:
         if kind != "mean" and equation is not None and lagged:
             own, slopes = unit[equation:lagged:n], self.start[equation, equation:lagged:n] + 1e-12
             columns.append(slopes @ own / np.abs(slopes).max())
-            columns += list(np.delete(own, np.abs(slopes).argmax(), axis=0)) * (kind == "dynamics")
+            asked = own[: design.lags - self.added]
+            if kind == "dynamics":
+                columns += list(asked if self.added else np.delete(own, np.abs(slopes).argmax(), 0))
         if kind == "dynamics":
             others = [i for i in range(n) if i != equation]
             columns += [unit[i] for i in others if design.lags]
@@ -110,29 +146,27 @@ class Equations:
         further = [(freed.T @ x) * (rows >= cut) for cut, freed in self.freed(equation)]
         return np.concatenate([x, *further], axis=-2) if further else x
 
-    @cached_property
-    def _fits(self) -> tuple[list[Floats], Floats, Floats]:
-        estimates, residuals, leverage = [], self.errors.copy(), np.empty_like(self.errors)
-        for i, weights in enumerate(self.weights.T):
-            x = self.regressors(self.z, i)
-            root = whitening(x)
-            basis = root @ x
-            estimates.append(basis @ (weights * self.errors[:, i]) @ root)
-            residuals[:, i] -= estimates[i] @ x / weights
-            leverage[:, i] = (basis**2).sum(axis=0)
-        return estimates, residuals, leverage
+    def fit(self, equation: int, further: Floats | None = None) -> Fit:
+        """With these `further` regressors (columns, T) after its own."""
+        weights, errors = self.weights[:, equation], self.errors[:, equation]
+        x = self.regressors(self.z, equation)
+        x = x if further is None else np.vstack([x, further * weights])
+        root = whitening(x)
+        basis = root @ x
+        estimates = basis @ (weights * errors) @ root
+        return Fit(estimates, errors - estimates @ x / weights, basis)
 
-    @property
+    @cached_property
+    def _fits(self) -> list[Fit]:
+        return [self.fit(i) for i in range(self.design.n)]
+
+    @cached_property
     def residuals(self) -> Floats:
-        return self._fits[1]
+        return np.column_stack([fit.residuals for fit in self._fits])
 
     @cached_property
     def studentised(self) -> Floats:
-        """The residuals, enlarged by what the fit took from them. A period that has a dummy of
-        its own tells nothing of its error, and gets one of the usual size."""
-        residuals, kept = self._fits[1], 1 - self._fits[2]
-        usual = np.median(np.abs(residuals), axis=0)
-        return np.where(kept > 1e-6, residuals / np.sqrt(kept.clip(1e-6)), usual)
+        return np.column_stack([fit.studentised for fit in self._fits])
 
     def change(self, shift: Shift, equation: int) -> Floats:
         """In the equation's coefficients on the centred regressors."""
@@ -140,7 +174,7 @@ class Equations:
         freed = [matrix for _, matrix in self.freed(equation)]
         ends = self.design.k + np.cumsum([0, *(matrix.shape[1] for matrix in freed)])
         place = own.index(shift)
-        return freed[place] @ self._fits[0][equation][ends[place] : ends[place + 1]]
+        return freed[place] @ self._fits[equation].estimates[ends[place] : ends[place + 1]]
 
     @property
     def cuts(self) -> list[int]:
@@ -150,8 +184,8 @@ class Equations:
         """(regimes, n, k) between `cuts`, on the centred regressors."""
         k, starts = self.design.k, [r.start for r in segments(self.cuts, self.design.length)]
         found = np.tile(self.start, (len(starts), 1, 1))
-        for i, estimate in enumerate(self._fits[0]):
-            found[:, i] += estimate[:k]
+        for i, fit in enumerate(self._fits):
+            found[:, i] += fit.estimates[:k]
         for shift in self.shifts:
             for i in shift.question.series:
                 found[np.array(starts) >= shift.cut, i] += self.change(shift, i)

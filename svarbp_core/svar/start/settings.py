@@ -1,6 +1,7 @@
 """Chooses from new data the settings under which they get a first analysis, and says why."""
 
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -21,9 +22,10 @@ from svarbp_core.svar.model import Model, build_model
 from svarbp_core.svar.reduced.ols import least_squares, root_moduli, without_fixed
 from svarbp_core.svar.reduced.rank import first_dependency
 from svarbp_core.svar.settings import Specification
+from svarbp_core.svar.start.lags import starting_lags
 from svarbp_core.text import counted, listed
 
-SAFE = {"lags": "bic", "procedure": "separate", "scheme": "cholesky"}
+SAFE = {"lags": "aic", "procedure": "separate", "scheme": "cholesky"}
 _MOST_SERIES, _OF_TOO_MANY = 12, 6
 _STATISTICAL = ("reflection", "pml")  # tried in this order: they assume less than Cholesky
 _TRIAL_DATES = 12
@@ -107,19 +109,23 @@ def _close_gaps(data: Data, settings: Specification, start: Start) -> None:
 
 
 def _choose_lags(data: Data, settings: Specification, start: Start) -> None:
-    """Fewer than those asked for, if the sample could not otherwise be split in two."""
+    """Those that suit the data, or the user's own. Fewer, if the sample could not otherwise be
+    split in two."""
+    reasons = []
+    if "lags" in start.settings:
+        with suppress(InputError):
+            design = build_model(data, settings.changed(lags=1)).design
+            start.settings["lags"], reason = starting_lags(design, settings.max_lags)
+            settings, reasons = settings.changed(lags=start.settings["lags"]), [reason]
     for lags in _lags_to_try(data, settings):
         try:
-            model = build_model(data, settings.changed(lags=lags))
-            model.search_range()
+            build_model(data, settings.changed(lags=lags)).search_range()
         except InputError:
             continue
-        found = counted(model.design.lags, "lag")
-        if lags != settings.lags:
+        if isinstance(lags, int) and lags != settings.lags:
             start.settings["lags"] = lags
-            start.reasons.append(f"The sample is long enough for no more than {found}.")
-        elif "lags" in start.settings:
-            start.reasons.append(f"BIC chooses {found}.")
+            reasons = [f"The sample is long enough for no more than {counted(lags, 'lag')}."]
+        start.reasons += reasons
         return
 
 

@@ -42,7 +42,7 @@ def stability(
     equations, key, shortest = Equations.of(design), (rules.seed,), rules.shortest
     if np.abs(equations.errors).mean() <= 1e-11 * np.abs(design.y).mean():
         raise FitError("it fits exactly")
-    anywhere, errors = CoefficientTests(equations, shortest, shortest).prepared()
+    anywhere, errors = CoefficientTests(equations, shortest, shortest).prepared(longer=False)
     tests = replace(anywhere, given=tuple(given))
     scans = tests.scans()
     family = tests.family(scans, errors, rules.level, key)
