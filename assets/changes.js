@@ -7,7 +7,7 @@
   actions.addChange = function (changes, text) {
     if (!text) return;
     const added = text.split(";").map((item) => item.trim()).filter(Boolean);
-    const whole = added.map((item) => (/mean|dynamics|volatility|correlation/i.test(item) ? item : `${item} volatility`));
+    const whole = added.map((item) => (/mean|dynamics|impact|volatility|correlation/i.test(item) ? item : `${item} volatility`));
     svarbp.patch({ settings: { changes: [...changes, ...whole], breaks: null } });
   };
   actions.shockSize = (_, text) => text && svarbp.patch({ settings: { shock_size: text } });

@@ -170,7 +170,7 @@
     /* A button over each mark of the strip, a bar under it for each run of doubtful dates, and the
      * key to both. */
     drawMarks() {
-      const { marks, key, change, dates = [], flags } = this.scene;
+      const { marks, key, band, steps, change, dates = [], flags } = this.scene;
       const focused = [...this.marks.children].indexOf(document.activeElement);
       this.marks.replaceChildren();
       for (const mark of marks) {
@@ -178,7 +178,8 @@
         button.title = button.ariaLabel = mark.title;
         button.ariaPressed = mark.change === change;
         Object.assign(button.style, { left: `${100 * this.share(mark.date)}%`, top: `${100 * mark.depth}%` });
-        button.onclick = () => this.host.change({ moving: mark.stop, change: mark.change, cursor: mark.date, evidence: "changes" });
+        const move = mark.step ? {} : { moving: mark.stop, cursor: mark.date }; // a step starts no regime
+        button.onclick = () => this.host.change({ ...move, change: mark.change, evidence: "changes" });
       }
       this.marks.children[focused]?.focus();
       this.doubts.replaceChildren();
@@ -191,11 +192,23 @@
         const [from, to] = [dates[first], dates[last]].map((date) => this.share(date));
         Object.assign(bar.style, { left: `${100 * from}%`, width: `${100 * (to - from)}%` });
       }
+      const toggled = this.legend.contains(document.activeElement);
       this.legend.replaceChildren();
       for (const [glyph, colour, meaning] of key) {
         const entry = element("span", "", this.legend);
         element("i", "", entry, glyph).style.color = this.colours?.[colour] ?? colour;
         entry.append(meaning);
+      }
+      if (band) {
+        const entry = element("span", "", this.legend);
+        element("b", "band", entry).style.background = this.colours?.[band] ?? band;
+        entry.append("volatility of the errors");
+      }
+      if (steps?.count) {
+        const words = `${steps.shown ? "Hide" : "Show"} its ${steps.count === 1 ? "dated step" : `${steps.count} dated steps`}`;
+        const button = element("button", "steps", this.legend, words);
+        button.onclick = () => this.host.change({ steps: steps.shown ? null : true });
+        if (toggled) button.focus();
       }
       for (const kind of kinds) {
         const entry = element("span", "", this.legend);

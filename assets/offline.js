@@ -9,16 +9,17 @@
 
   /* Chooses the parts of the scene as components/breaks/scene.py does. */
   function draw() {
-    const { stops, marks } = data.strip;
+    const strip = (view.steps && data.stepped) || data.strip;
+    const { stops, marks } = strip;
     const holds = ([{ dates }]) => dates?.includes(view.cursor);
     const named = stops.findIndex(([date]) => date === view.moving);
     const place = named < 0 ? Math.max(data.responses.findIndex(holds), 0) : named;
     const [stop, clearest] = stops[place];
-    const change = marks.some((m) => m.change === view.change && m.stop === stop) ? view.change : clearest;
+    const change = marks.some((m) => m.change === view.change && (m.step || m.stop === stop)) ? view.change : clearest;
     const evidence = (view.evidence !== "system" && data.changes[change]) || data.system;
     const choices = data.responses[place];
     const responses = choices.find(({ shock }) => shock === view.shock) ?? choices[choices[0].usual ?? 0];
-    return presenter.show({ ...data.strip, ...evidence, ...responses }, view.cursor);
+    return presenter.show({ ...strip, ...evidence, ...responses }, view.cursor);
   }
 
   const presenter = new window.svarbp.Presenter(root, {

@@ -27,6 +27,7 @@
       const add = (tag, className, parent = root) =>
         parent.appendChild(Object.assign(document.createElement(tag), { className }));
       this.title = add("h1", "");
+      this.summary = add("p", "summary");
       this.notes = add("details", "folded");
       this.explorer = new svarbp.Explorer(add("div", "explorer"), { moved: host.moved, change: host.change });
       const bar = add("div", "row");
@@ -56,6 +57,7 @@
       const dark = Boolean(this.host.view().dark);
       this.scene = scene;
       this.title.textContent = scene.verdict ?? "";
+      this.summary.textContent = scene.summary ?? "";
       this.root.classList.toggle("dark", dark);
       this.root.style.setProperty("--larger", larger());
       this.listNotes(scene.notes ?? []);

@@ -31,9 +31,9 @@ DEFAULTS: Json = Specification().model_dump(mode="json") | {"draws": DASHBOARD_D
 
 @dataclass(frozen=True)
 class FilesOnly:
-    """A chart that is on screen in another form, and is here to be downloaded."""
+    """A chart or table that is on screen in another form, and is here to be downloaded."""
 
-    chart: Chart
+    chart: Chart | Table
 
 
 Exhibit = Chart | Table | FilesOnly | Component | str | None

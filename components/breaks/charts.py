@@ -1,5 +1,6 @@
 """The explorer's charts, for the page and for download."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from svarbp_core.svar.breaks.charts import BLOCKS as BLOCKS
 from svarbp_core.svar.breaks.charts import wald_panel
 from svarbp_core.svar.changes.charts import MOST_LINES, evidence_panels, strip_panel, strip_rows
 from svarbp_core.svar.cursor.curves import all_fit
-from svarbp_core.svar.cursor.stops import changes_in
+from svarbp_core.svar.cursor.stops import changes_in, steps_in
 from svarbp_core.svar.regimes.charts import horizon_unit, path
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.text import shortened
@@ -40,9 +41,13 @@ def row_names(series: Json, search: Json | None) -> list[str]:
     return strip_rows(series["variables"], changes_in(search or {}))
 
 
-def strip(context: Context, series: Json, search: Json | None) -> Chart:
-    breaks = search["breaks"] if search else []
-    panel = strip_panel(series, series["variables"], changes_in(search or {}), breaks)
+def hidden_steps(context: Context, search: Json | None) -> list[int]:
+    return [] if context.view.get("steps") else steps_in(search or {})
+
+
+def strip(context: Context, series: Json, search: Json | None, hidden: Sequence[int]) -> Chart:
+    breaks, path = (search["breaks"], search["path"]) if search else ([], None)
+    panel = strip_panel(series, series["variables"], changes_in(search or {}), breaks, path, hidden)
     behind = annotations(context, series, labelled=True)
     return Chart("What changed", [[replace(panel, marks=[*behind, *panel.marks])]])
 

@@ -17,7 +17,7 @@ from ..widgets.messages import explained
 _HOW = (
     "A date is the last period of the old regime. At a date alone, everything changes. To let "
     "only one part change, name it and any series, as in: 1979Q3 volatility of rate. The parts "
-    "are mean, dynamics, volatility and correlation."
+    "are mean, dynamics, impact, volatility and correlation."
 )
 
 

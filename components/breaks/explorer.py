@@ -34,7 +34,8 @@ _PROFILE_NAMES = {"all": "All", "slopes": "Slopes", "impact": "Impact", "criteri
 _EXPLANATION = (
     "Each mark is a change, and its bar is the confidence set for its date (Hall, Osborn and "
     "Sakkas 2017). Click a mark for the test that found it. Click, drag or use the arrow keys to "
-    "move that break; the other breaks stay where they are."
+    "move that break; the other breaks stay where they are. With weighting, the band behind each "
+    "series is as wide as the standard deviation of its errors at that date."
 )
 
 
@@ -74,7 +75,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
     search, sides = context.find(SEARCH), context.find(SIDES)
     left: list[Any] = []
     right: list[Any] = []
-    payload = scene.strip_part(context)
+    payload = scene.strip_part(context, hidden=charts.hidden_steps(context, search))
     if search:
         profile = context.find(SHOWN_DRAWN_PROFILE, SHOWN_PROFILE)
         left += _left_bar(context, search, profile)
@@ -102,13 +103,13 @@ def _bands(context: Context) -> Iterator[Exhibit]:
         evidence = charts.system_evidence(context, search, profile)
     else:
         evidence = charts.change_evidence(context, search, scene.chosen_change(context, search))
-    strip = charts.strip(context, series, search).rows[0][0]
+    strip = charts.strip(context, series, search, charts.hidden_steps(context, search)).rows[0][0]
     yield FilesOnly(strip_over(strip, [panels[0] for panels in evidence.rows]))
     if split["date"]:
         yield FilesOnly(charts.responses(series, context.result(SIDES), split))
 
 
-_VIEWS = ("block", "set_of", "evidence", "change", "moving")
+_VIEWS = ("block", "set_of", "evidence", "change", "moving", "steps")
 EXPLORER = Card(
     "explorer",
     _build,

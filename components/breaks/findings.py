@@ -3,7 +3,7 @@
 A note stands open only if it could change the conclusion. The others fold into one line.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from dash import html
@@ -13,20 +13,33 @@ from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.inference.remedies import fewer_lags
 from svarbp_core.inference.result import Remedy, plain
 from svarbp_core.jobs.task import Json
+from svarbp_core.svar.changes import weighted_words
+from svarbp_core.svar.changes.records import is_step
+from svarbp_core.svar.cursor.stops import steps_in
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.comparisons import TRANSMISSION
 from svarbp_core.svar.tasks.main import SERIES
+from svarbp_core.text import counted
 
-from ..page import Context, Exhibit
+from ..page import Context, Exhibit, FilesOnly
 from ..widgets.controls import button
+from ..widgets.exhibits import table
 from ..widgets.messages import folded_notes, open_note, ranked, remark, remedy_button
 
 
 def headline(search: Json) -> str:
     separate = search["procedure"] == "separate"
     return search["what_changed"]["headline"] if separate else search["verdict"]
+
+
+def volatility_summary(search: Json) -> str:
+    """What the verdict goes on to say under weighting, where the headline leaves it out."""
+    if search["procedure"] != "separate" or not (steps := steps_in(search)):
+        return ""
+    summary = search["what_changed"]["volatility"]["summary"]
+    return weighted_words.volatility(summary, len(steps) < len(search["changes"]))
 
 
 def _notes_of(search: Json) -> list[Json]:
@@ -74,6 +87,8 @@ def verdict(context: Context) -> Iterator[Exhibit]:
     search, advice = context.result(SEARCH), context.find(ADVICE) or {}
     first, stop, rest = headline(search).partition("). ")
     yield html.H1([first + stop, html.Span(rest)], id="verdict")
+    if summary := volatility_summary(search):
+        yield html.P(summary, id="volatility-summary")
     decisive, notes = _decisive(search, advice), _notes_of(search)
     lines: list[Any] = [open_note(*_with_button(advice[name])) for name in decisive]
     if (turn := context.find(TRANSMISSION)) and turn["date"]:
@@ -94,6 +109,20 @@ def changes_table(context: Context) -> Iterator[Exhibit]:
     found = context.result(SEARCH)["what_changed"]
     if not found or not found["changes"]:
         return
+    span = f"from {found['first']} to {found['last']}"
+    if breaking := [change for change in found["changes"] if not is_step(found, change)]:
+        yield _table(f"Changes {span}", found, breaking)
+    else:
+        yield remark(found["headline"])
+    if steps := [change for change in found["changes"] if is_step(found, change)]:
+        listing = _table(f"Steps in volatility {span}", found, steps)
+        summary = html.Summary(f"{counted(len(steps), 'dated step')} in volatility")
+        yield html.Details([summary, table(listing)], className="fold")
+        yield FilesOnly(listing)
+    yield html.Details([html.Summary("In words"), remark(found["verdict"])], className="fold")
+
+
+def _table(title: str, found: Json, changes: Sequence[Json]) -> Table:
     rows = [
         [
             "" if i else change["date"],
@@ -106,10 +135,10 @@ def changes_table(context: Context) -> Iterator[Exhibit]:
             PValue(effect["p_value"], found["level"]),
             PValue(effect["p_clustering"], found["level"]),
         ]
-        for change in found["changes"]
+        for change in changes
         for i, effect in enumerate(change["effects"])
     ]
     dates = ["After", f"{100 * found['set_level']:g}% date set"]
     columns = [*dates, "Part", "Series", "Measure", "Before", "Then", "p", "p against GARCH"]
-    yield Table(f"Changes from {found['first']} to {found['last']}", columns, rows)
-    yield html.Details([html.Summary("In words"), remark(found["verdict"])], className="fold")
+    kept = None if any(change["p_clustering"] for change in changes) else -1
+    return Table(title, columns[:kept], [row[:kept] for row in rows])

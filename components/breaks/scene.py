@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from svarbp_core.export.chart import Chart
-from svarbp_core.export.palette import ON_DARK
+from svarbp_core.export.palette import ON_DARK, PARTS
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.changes.charts import DOUBTFUL, signs_of
 from svarbp_core.svar.cursor.stops import (
@@ -16,6 +16,7 @@ from svarbp_core.svar.cursor.stops import (
     changes_in,
     chosen_stop,
     clearest_at,
+    steps_in,
     stop_of,
     stops_of,
 )
@@ -25,7 +26,7 @@ from svarbp_core.svar.tasks.main import SERIES
 from ..figures.plotly_figure import CONFIG, name_margin, plotly_figure
 from ..page import Context
 from . import charts
-from .findings import headline, note_texts
+from .findings import headline, note_texts, volatility_summary
 
 VIEWS = [("changes", "Each change"), ("system", "Whole VAR (Liu)")]
 _GLYPHS = {
@@ -38,16 +39,19 @@ _GLYPHS = {
 
 
 def chosen_change(context: Context, search: Json) -> int | None:
-    """The change in view: the wanted one if it belongs to the stop, or else the stop's clearest."""
+    """The change in view: the wanted one if it belongs to the stop or is a step that is on
+    show, or else the stop's clearest."""
     stop, wanted = chosen_stop(search, context.view.get("moving")), context.view.get("change")
-    return wanted if wanted in changes_at(search, stop) else clearest_at(search, stop)
+    steps = steps_in(search) if context.view.get("steps") else []
+    return wanted if wanted in [*changes_at(search, stop), *steps] else clearest_at(search, stop)
 
 
-def strip_part(context: Context) -> Json:
+def strip_part(context: Context, hidden: Sequence[int]) -> Json:
+    """The changes at the `hidden` places get no mark."""
     series, search = context.result(SERIES), context.find(SEARCH)
-    chart = charts.strip(context, series, search)
+    chart = charts.strip(context, series, search, hidden)
     changes, (low, high) = changes_in(search or {}), chart.rows[0][0].y_range or (0, 1)
-    signs = list(signs_of(series["variables"], changes))
+    signs = list(signs_of(series["variables"], changes, hidden))
     key = {sign.meaning: (_GLYPHS[sign.symbol][0], sign.colour) for sign in signs}
     if hollow := next((sign for sign in signs if sign.hollow), None):
         key[DOUBTFUL] = _GLYPHS[hollow.symbol][1], hollow.colour
@@ -61,10 +65,12 @@ def strip_part(context: Context) -> Json:
     }
     if not search:
         return part | {"marks": [], "breaks": []}
+    steps = steps_in(search)
     marks = [
         {
             "change": sign.change,
             "stop": stop_of(search, changes[sign.change]),
+            "step": sign.change in steps,
             "date": changes[sign.change]["date"],
             "depth": (high - sign.height) / (high - low),
             "title": changes[sign.change]["description"],
@@ -77,6 +83,9 @@ def strip_part(context: Context) -> Json:
         "shared": search["shared"],
         "stops": [[stop, clearest_at(search, stop)] for stop in stops_of(search)],
         "verdict": headline(search),
+        "summary": volatility_summary(search),
+        "band": search["path"] and PARTS["volatility"],
+        "steps": {"count": len(steps), "shown": not hidden},
         "notes": note_texts(search),
         "views": VIEWS if search["what_changed"] else [],
     }
@@ -87,6 +96,8 @@ def change_part(context: Context, search: Json, number: int | None) -> Json:
     chart = charts.change_evidence(context, search, number)
     if number is None:
         caption = "No change was found. This test came nearest to finding one."
+        if steps_in(search):
+            caption = "Only volatility changed. Of the other tests, this came nearest to a change."
         if search["breaks"]:
             caption = (
                 "The test for common breaks finds this one, though no single part is found to "

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 from svarbp_core.export.chart import Chart
 from svarbp_core.export.table import Table, cell_text
 from svarbp_core.jobs.task import Json
+from svarbp_core.svar.cursor.stops import steps_in
 from svarbp_core.svar.tasks.breaks import DRAWN_PROFILE, EVERY_SIDE, PROFILE, SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT
 
@@ -60,7 +61,8 @@ def offline_page(context: Context, name: str, methods: str) -> str:
     sections, fit = _sections(context), context.find(DRAWN_FIT, FIT) or {"warnings": []}
     numbers = [None, *range(len(search["changes"]))] if search["what_changed"] else []
     data: dict[str, Any] = {
-        "strip": scene.strip_part(context),
+        "strip": scene.strip_part(context, steps_in(search)),
+        "stepped": scene.strip_part(context, ()) if steps_in(search) else None,
         "changes": {json.dumps(i): scene.change_part(context, search, i) for i in numbers},
         "system": scene.system_part(context, search, context.find(DRAWN_PROFILE, PROFILE)),
         "responses": [[scene.response_part(context, one) for one in stop] for stop in stops],

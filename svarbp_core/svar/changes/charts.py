@@ -1,19 +1,21 @@
 """Charts of what changed: a strip with a row for each series, and the evidence for one change."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from svarbp_core.export.chart import Chart, Line, Mark, Panel, Rule, Shade, Symbol
+from svarbp_core.export.chart import Band, Chart, Line, Mark, Panel, Rule, Shade, Symbol
 from svarbp_core.export.palette import CRITICAL, INK, MUTED, PARTS, regime_colour
 from svarbp_core.inference.charts import TimeAxis
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.jobs.task import Json
+from svarbp_core.svar.changes.records import is_step
 from svarbp_core.text import p_phrase
 
 DOUBTFUL = "GARCH effects could explain it"
 _ZOOM = 0.25  # evidence on less of the sample than this gets a time axis of its own
+_WIDEST = 5  # times its median, beyond which a band of volatility has filled its row
 MOST_LINES = 5  # more dotted lines at the breaks than this would hide the curves
 SYMBOLS: dict[str, Symbol] = {
     "mean": "diamond",
@@ -45,10 +47,14 @@ class Sign:
         return SYMBOLS[self.meaning]
 
 
-def signs_of(variables: Sequence[str], changes: Sequence[Json]) -> Iterator[Sign]:
+def signs_of(
+    variables: Sequence[str], changes: Sequence[Json], hidden: Container[int] = ()
+) -> Iterator[Sign]:
     """Row i lies around the height −i. A row with changes of both its coefficients and its
-    volatility gives each a half, so that neither hides the other."""
-    for number, change in enumerate(changes):
+    volatility gives each a half, so that neither hides the other. The changes at the `hidden`
+    places get no mark."""
+    shown = {number: change for number, change in enumerate(changes) if number not in hidden}
+    for number, change in shown.items():
         part, hollow = change["part"], change["survives_clustering"] is False
         if part == "correlation":
             row = -len(variables)
@@ -59,7 +65,7 @@ def signs_of(variables: Sequence[str], changes: Sequence[Json]) -> Iterator[Sign
                 effect["series"][0],
                 meaning_of(part, effect["after"] > effect["before"]),
             )
-            kinds = {c["part"] == "volatility" for c in changes if _concerns(c, name)}
+            kinds = {c["part"] == "volatility" for c in shown.values() if _concerns(c, name)}
             low, high = -0.42, 0.42
             if len(kinds) > 1:
                 low, high = (low, 0) if part == "volatility" else (0, high)
@@ -89,10 +95,26 @@ def strip_rows(variables: Sequence[str], changes: Sequence[Json]) -> list[str]:
     return [*variables, *["correlations"] * any(c["part"] == "correlation" for c in changes)]
 
 
+def _volatility_bands(axis: TimeAxis, path: Json) -> Iterator[Band]:
+    """Each is as wide as its error's standard deviation, on a scale of its own."""
+    places = axis(path["dates"])
+    for row, sizes in enumerate(np.array(path["sd"], dtype=float).T):
+        usual = np.median(sizes)
+        half = 0.47 * (sizes / np.clip(sizes.max(), 2 * usual, _WIDEST * usual)).clip(max=1)
+        lower, upper = ((sign * half - row).round(3).tolist() for sign in (-1, 1))
+        yield Band(places, lower, upper, PARTS["volatility"])
+
+
 def strip_panel(
-    series: Json, variables: Sequence[str], changes: Sequence[Json], breaks: Sequence[str] = ()
+    series: Json,
+    variables: Sequence[str],
+    changes: Sequence[Json],
+    breaks: Sequence[str] = (),
+    path: Json | None = None,
+    hidden: Container[int] = (),
 ) -> Panel:
-    """Each series is scaled to fill its row. A ribbon on top shows the regimes of `breaks`."""
+    """Each series is scaled to fill its row, over a band for its volatility if there is a `path`.
+    A ribbon on top shows the regimes of `breaks`."""
     axis = TimeAxis(series)
     rows = strip_rows(variables, changes)
     marks: list[Mark] = [Rule(MUTED, x=place, dash="dot") for place in axis(breaks)]
@@ -104,6 +126,7 @@ def strip_panel(
             Shade(edges[r], edges[r + 1], regime_colour(r), 0.6, (0.5, top))
             for r in range(len(breaks) + 1)
         ]
+    marks += _volatility_bands(axis, path) if path else ()
     for row, name in enumerate(variables):
         values = np.array(series["values"][name], dtype=float)
         scaled = 0.9 * (
@@ -111,7 +134,7 @@ def strip_panel(
         )
         heights = [None if y != y else y for y in (scaled - row).round(3).tolist()]
         marks.append(Line(series["axis"], heights, MUTED, width=0.9))
-    for sign in signs_of(variables, changes):
+    for sign in signs_of(variables, changes, hidden):
         marks += _sign_marks(axis, sign, changes[sign.change])
     return axis.panel(
         "",
@@ -126,7 +149,8 @@ def evidence_panels(axis: TimeAxis, found: Json, number: int | None) -> list[Pan
     """The test that decided a change and the profile of its date; or, without a change, the test
     that came nearest to finding one."""
     if number is None:
-        tests = sorted(found["tests"], key=lambda t: (t["p_value"], -t["statistic"]))
+        tests = [test for test in found["tests"] if not is_step(found, test)] or found["tests"]
+        tests = sorted(tests, key=lambda t: (t["p_value"], -t["statistic"]))
         return [_test_panel(axis, test, found["level"], INK) for test in tests[:1]]
     change = found["changes"][number]
     colour = PARTS[change["part"]]
@@ -145,7 +169,8 @@ def _test_panel(axis: TimeAxis, test: Json, level: float, colour: str) -> Panel:
     marks: list[Mark] = [axis.line(test["dates"], test["profile"], colour)]
     if critical is not None:
         marks.append(Rule(CRITICAL, y=critical, dash="dash", label=f"bootstrap {100 * level:g}%"))
-    title = f"{test['name'].removesuffix(', one break')}: sup-Wald, {p_phrase(test['p_value'])}"
+    kind = "" if test["part"] == "impact" else "sup-Wald, "
+    title = f"{test['name'].removesuffix(', one break')}: {kind}{p_phrase(test['p_value'])}"
     return axis.panel(
         title, marks, y_range=(0, 1.15 * max(test["statistic"], 1.2 * (critical or 0)))
     )
@@ -162,13 +187,19 @@ def _date_panel(axis: TimeAxis, change: Json, coverage: float, colour: str) -> P
     return axis.panel(title, marks, y_range=(0, 3 * critical))
 
 
-def changes_chart(series: Json, found: Json, number: int | None) -> Chart:
-    """The strip of all changes, over the evidence for one of them."""
-    strip = strip_panel(series, found["variables"], found["changes"])
+def changes_chart(series: Json, found: Json, number: int | None, steps: bool = False) -> Chart:
+    """The strip of all changes, over the evidence for one of them. Under weighting, the steps in
+    volatility have marks only if they are asked for, or if the evidence is that of one."""
+    changes, path = found["changes"], found["volatility"] if found["weighted"] else None
+    quiet = [place for place, change in enumerate(changes) if is_step(found, change)]
+    hidden = () if steps or number in quiet else quiet
+    strip = strip_panel(series, found["variables"], changes, (), path, hidden)
     return strip_over(strip, evidence_panels(TimeAxis(series), found, number))
 
 
 def strip_over(strip: Panel, evidence: Sequence[Panel]) -> Chart:
+    if any(isinstance(mark, Band) for mark in strip.marks):
+        strip = replace(strip, title="The series, over bands as wide as their errors' volatility")
     weight = 0.3 + 0.5 * len(strip.y_names or ())
     rows = [[panel] for panel in (replace(strip, weight=weight), *evidence)]
     aligned = all(panel.x_range == strip.x_range for panel in evidence)

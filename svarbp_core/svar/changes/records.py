@@ -147,5 +147,5 @@ class Event(Record):
 
 
 def is_step(found: Json, change: Json) -> bool:
-    """Whether a change, in the JSON of a result, is a step in volatility that starts no regime."""
+    """Whether a change or test, in a result's JSON, is of a step that starts no regime."""
     return bool(found["weighted"] and change["part"] == "volatility")

@@ -124,10 +124,11 @@ class Changes(Result):
         dates = pd.Index(self.volatility.dates, name="date")
         return pd.DataFrame(self.volatility.sd, dates, list(self.variables))
 
-    def plot(self, change: int | None = None) -> "Figure":
+    def plot(self, change: int | None = None, steps: bool = False) -> "Figure":
         """Every change with its date set, over the test and the date profile of one of them.
 
         `change` is its place in `changes`; by default it is the one that the headline names.
+        With weighting, volatility is a band along each series, and `steps` marks its dated steps.
         """
         if change is not None and change not in range(len(self.changes)):
             count = counted(len(self.changes), "change")
@@ -135,7 +136,7 @@ class Changes(Result):
                 f"There is no change {change}: the result has {count}, counted from 0."
             )
         number = self.clearest if change is None else change
-        return plotted(changes_chart(series_result(self._frame), self.to_dict(), number))
+        return plotted(changes_chart(series_result(self._frame), self.to_dict(), number, steps))
 
     def _sections(self) -> list[str]:
         changes, count = self._breaking, len(self.changes) - len(self._breaking)
@@ -144,7 +145,7 @@ class Changes(Result):
             return [self.verdict, *steps]
         lines = [f"- {words.brief(change)}" for change in changes]
         heading = f"What changed, with each {100 * self.set_level:g}% date set in brackets"
-        path = [weighted_words.and_volatility(self.volatility.summary)] if count else []
+        path = [weighted_words.volatility(self.volatility.summary, True)] if count else []
         return [self.headline, "\n".join([heading, *lines, *words.key(changes)]), *path, *steps]
 
 
@@ -179,10 +180,10 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
     events, p_value = events_of(changes, breaking), min((e.p_value for e in first), default=None)
     none = words.no_change(rules.level.level, p_value)
     if model.weighted:
-        none = weighted_words.no_regime(tests, rules.level.level, bool(changes), path.summary)
+        none = weighted_words.no_regime(tests, rules.level.level, bool(changes))
     verdict, clearest = words.verdict(breaking, events, none), words.clearest(breaking)
-    if breaking and len(breaking) < len(changes):
-        verdict += f" {weighted_words.and_volatility(path.summary)}"
+    if len(breaking) < len(changes):
+        verdict = f"{verdict} {weighted_words.volatility(path.summary, bool(breaking))}".strip()
     return Changes(
         headline=words.headline(breaking, none),
         verdict=verdict,

@@ -9,7 +9,7 @@ from svarbp_core.text import counted, listed, p_phrase, percent
 _PARTS = {"mean": "means", "dynamics": "dynamics", "impact": "relative impacts"}
 
 
-def no_regime(tests: Sequence[ChangeTest], level: float, steps: bool, summary: str) -> str:
+def no_regime(tests: Sequence[ChangeTest], level: float, steps: bool) -> str:
     """For a search that finds no change but, if there are `steps`, in volatility."""
     own = [test for test in tests if test.part in _PARTS]
     parts = [name for part, name in _PARTS.items() if any(test.part == part for test in own)]
@@ -22,20 +22,18 @@ def no_regime(tests: Sequence[ChangeTest], level: float, steps: bool, summary: s
             "proof of stability."
         )
     if not own:
-        return f"Volatility changed, and nothing else could be tested. {summary}".strip()
+        return "Volatility changed, and nothing else could be tested."
     return (
         f"Only volatility changed: no change is found in the {listed(parts, 'or')} at the "
-        f"{percent(level)} level ({p_phrase(min(test.p_value for test in own))}). {summary}"
-    ).strip()
+        f"{percent(level)} level ({p_phrase(min(test.p_value for test in own))})."
+    )
 
 
-def and_volatility(summary: str) -> str:
-    """To follow what is said of the other changes."""
-    return f"Volatility changed too. {summary}".strip()
+def volatility(summary: str, others: bool) -> str:
+    """To follow what is said of the `others`, or that there are none."""
+    return f"Volatility changed too. {summary}".strip() if others else summary
 
 
 def where_steps_are(count: int) -> str:
     starts = "starts" if count == 1 else "start"
-    return (
-        f"The table() lists {counted(count, 'dated step')} in volatility, which {starts} no regime."
-    )
+    return f"Volatility has {counted(count, 'dated step')}, which {starts} no regime; see table()."

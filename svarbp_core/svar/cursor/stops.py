@@ -1,6 +1,7 @@
 """The dates that the cursor can start from, given the JSON of a search."""
 
 from svarbp_core.jobs.task import Json
+from svarbp_core.svar.changes.records import is_step
 
 
 def stop_of(search: Json, change: Json) -> str:
@@ -17,11 +18,21 @@ def changes_in(search: Json) -> list[Json]:
     return search.get("changes") or []
 
 
+def steps_in(search: Json) -> list[int]:
+    """The places of the changes in volatility that, under weighting, stand for no break."""
+    return [
+        place
+        for place, change in enumerate(changes_in(search))
+        if is_step(search["what_changed"], change)
+        and (search["procedure"] == "separate" or stop_of(search, change) not in search["breaks"])
+    ]
+
+
 def ranked(search: Json) -> list[int]:
-    """The places of the changes, that of the headline first and the others by their p-values."""
-    changes = changes_in(search)
+    """The places of the other changes: the headline's first, and the rest by their p-values."""
+    changes, steps = changes_in(search), steps_in(search)
     return sorted(
-        range(len(changes)),
+        (place for place in range(len(changes)) if place not in steps),
         key=lambda i: (i != search["what_changed"]["clearest"], changes[i]["p_value"]),
     )
 
@@ -44,10 +55,10 @@ def clearest_at(search: Json, stop: str | None) -> int | None:
 
 
 def stops_of(search: Json) -> list[str | None]:
-    """Every break, and every change that is no break. The page opens on the first, which is the
-    break that stands for the clearest change.
+    """Every break, and every change that is neither a break nor a step. The page opens on the
+    first, which is the break that stands for the clearest change.
 
-    If nothing was found, the only stop is None, which stands for the middle of the sample.
+    If there are none, the only stop is None, which stands for the middle of the sample.
     """
     changes = changes_in(search)
     stops = [stop_of(search, changes[i]) for i in ranked(search)]

@@ -12,6 +12,8 @@ from svarbp_core.inference.task_results import heat_map_result
 from svarbp_core.jobs.task import Frames, Json, Task
 from svarbp_core.svar.breaks.profile import profile_of
 from svarbp_core.svar.breaks.search import date_set_of, search_breaks
+from svarbp_core.svar.changes.equations import Equations
+from svarbp_core.svar.changes.volatility_path import VolatilityPath
 from svarbp_core.svar.cursor.curves import all_fit, bands_at, packed_sweep, side_responses
 from svarbp_core.svar.cursor.stops import chosen_stop, stops_of
 from svarbp_core.svar.given_change import GivenChange
@@ -28,12 +30,22 @@ _HEAT_MAP_SIDE = 160
 
 
 def _search(frames: Frames, inputs: Json, executor: Executor) -> Json:
-    """`shared` says what changes at each date, typed or found, if the regimes share the rest."""
+    """`shared` says what changes at each date, typed or found, if the regimes share the rest.
+    `path` is the errors' volatility, if it weights the estimates."""
     model = model_of(frames, inputs)
     search, timeline = search_breaks(model, executor).to_dict(), model.design.timeline
     changes = model.specification.changes or map(GivenChange.model_validate, found_changes(search))
     shared = [each.changed(date=timeline.date(timeline.cuts([each.date])[0])) for each in changes]
-    return search | {"shared": plain(shared)}
+    path = None
+    if model.weighted and search["what_changed"]:
+        path = search["what_changed"]["volatility"]
+    elif model.weighted:
+        path = call(executor, "Tracing the volatility", partial(_path, model))
+    return search | {"shared": plain(shared), "path": path}
+
+
+def _path(model: Model) -> Json:
+    return VolatilityPath.of(Equations.of(model.design).reweighted(), ()).to_dict()
 
 
 def _profile(frames: Frames, inputs: Json, executor: Executor) -> Json:
