@@ -15,6 +15,12 @@ class Sample:
     equation: dict[str, Any] = field(default_factory=dict)
 
 
+_START = {
+    "scheme": "cholesky",
+    "weighting": "volatility",
+    "procedure": "separate",
+    "shock_size": "unit",
+}
 # The dashboard opens on the first. The US samples use Cholesky, since non-Gaussianity identifies
 # their shocks only weakly at most dates.
 SAMPLES = {
@@ -28,10 +34,9 @@ SAMPLES = {
             "columns": ["inflation", "unemployment", "fed_funds"],
             "start": "1954-07",
             "gaps": "interpolate",
-            "lags": "bic",
-            "scheme": "cholesky",
+            **_START,
+            "lags": 12,
             "horizon": 36,
-            "shock_size": "unit",
         },
         {"y": "inflation"},
     ),
@@ -39,13 +44,13 @@ SAMPLES = {
         "US economy, 1959–2009",
         "Real GDP growth, CPI inflation and the three-month Treasury bill rate, in percent a year. "
         "From FRED, compiled by Skipper Seabold for statsmodels; public domain.",
-        {"lags": "bic", "procedure": "separate", "scheme": "cholesky", "horizon": 16},
+        {**_START, "lags": 4, "horizon": 16},
         {"y": "inflation"},
     ),
     "nile": Sample(
         "Flow of the Nile, 1871–1970",
         "Yearly discharge at Aswan in 10⁸ m³ (Cobb 1978), from statsmodels; public domain.",
-        {"lags": "bic", "horizon": 8},
+        {**_START, "lags": 1, "horizon": 8},
     ),
     "simulated_one_break": Sample(
         "Simulated: one break",

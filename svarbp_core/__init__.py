@@ -1,6 +1,6 @@
 """Find and explore breaks in structural VARs.
 
-Start with `read_series` and `analyze`, or with `date_breaks` for one equation. The names in
+Start with `read_series` and `explore`, or with `date_breaks` for one equation. The names in
 `__all__` are the public interface. The sub-packages are private and may change.
 """
 
@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         check_robustness,
         compare_transmission,
         diagnose,
+        explore,
         find_breaks,
         find_changes,
         find_transmission_break,
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from svarbp_core.svar.diagnostics.checks import Cointegration, Identification
     from svarbp_core.svar.diagnostics.reliability import Reliability
     from svarbp_core.svar.diagnostics.result import Diagnostics
+    from svarbp_core.svar.exploration import Exploration
     from svarbp_core.svar.regimes.regime import Regime
     from svarbp_core.svar.regimes.result import Regimes
     from svarbp_core.svar.robustness.result import Robustness
@@ -80,6 +82,7 @@ __all__ = [
     "EquationBreaks",
     "EquationSpecification",
     "ExogeneityCheck",
+    "Exploration",
     "HooverCheck",
     "Identification",
     "InputError",
@@ -115,6 +118,7 @@ __all__ = [
     "date_breaks",
     "date_system",
     "diagnose",
+    "explore",
     "find_breaks",
     "find_changes",
     "find_ordering",
@@ -141,6 +145,7 @@ _HOMES = {
     "read_series": "series.read.files",
     "ReadOptions": "series.read.options",
     "Analysis": "svar.analysis",
+    "Exploration": "svar.exploration",
     "WaldProfile": "svar.breaks.profile",
     "BreakSearch": "svar.breaks.search",
     "Change": "svar.changes.records",

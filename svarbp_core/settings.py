@@ -3,7 +3,7 @@
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from types import NoneType, UnionType
@@ -130,23 +130,26 @@ _SHARED_ARGUMENTS = {
 Call = TypeVar("Call", bound=Callable[..., Any])
 
 
-def takes(model: type[Settings]) -> Callable[[Call], Call]:
+def takes(model: type[Settings], chosen: Collection[str] = ()) -> Callable[[Call], Call]:
     """Mark a public call that takes the fields of `model` as keywords, and complete its help.
 
     Its docstring describes only the arguments that are not settings. The types of the keywords
-    are in the `keywords.py` beside it, which `python -m tests.keywords` writes.
+    are in the `keywords.py` beside it, which `python -m tests.keywords` writes. The call
+    chooses the settings named in `chosen` from the data, so their defaults are not shown.
     """
 
     def complete(call: Call) -> Call:
         call.settings_model = model  # type: ignore[attr-defined]
         if call.__doc__:  # python -OO strips docstrings
-            call.__doc__ = _with_settings(inspect.cleandoc(call.__doc__), call, model)
+            call.__doc__ = _with_settings(inspect.cleandoc(call.__doc__), call, model, chosen)
         return call
 
     return complete
 
 
-def _with_settings(text: str, call: Callable[..., Any], model: type[Settings]) -> str:
+def _with_settings(
+    text: str, call: Callable[..., Any], model: type[Settings], chosen: Collection[str]
+) -> str:
     head, returns, tail = text.partition("Returns\n-------\n")
     summary, _, own = head.partition("Parameters\n----------\n")
     entries = dict(_SHARED_ARGUMENTS)
@@ -159,7 +162,7 @@ def _with_settings(text: str, call: Callable[..., Any], model: type[Settings]) -
         if parameter.kind is not parameter.VAR_KEYWORD
     )
     further = [
-        _entry(model, name, field.default)
+        _entry(model, name, inspect.Parameter.empty if name in chosen else field.default)
         for name, field in model.model_fields.items()
         if name not in parameters
     ]

@@ -67,6 +67,8 @@ def _build(context: Context) -> Iterator[Exhibit]:
         "published": "As published (over-rejects)",
     }
     yield fields.select("procedure", "Break search", procedures)
+    weightings = {"volatility": "Count less", "none": "Count in full"}
+    yield fields.select("weighting", "Turbulent periods", weightings)
     if settings["changes"]:
         yield remark("The dates and what breaks at each are set on the Regimes page.")
         yield button(

@@ -9,6 +9,7 @@ from . import (
     projections,
     relations,
     restrictions,
+    volatility,
     what_breaks,
 )
 
@@ -26,6 +27,8 @@ REGIMES = Page(
         restrictions.STRUCTURE,
         relations.CARD,
         estimates.DIFFERENCES,
+        volatility.LUCK,
+        volatility.PATHS,
         *changes.CARDS,
         projections.CARD,
         estimates.OTHER_RESPONSES,

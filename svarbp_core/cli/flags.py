@@ -65,11 +65,11 @@ def flag_of(field: str) -> str:
 
 
 def with_flags(
-    without: Collection[str] = (),
+    without: Collection[str] = (), chosen: Collection[str] = ()
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Replace each of a command's parameters whose type is a Settings model by a flag a field.
 
-    The fields named in `without` get no flag.
+    The fields named in `without` get no flag. Those in `chosen` have no fixed default.
     """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:
@@ -92,7 +92,9 @@ def with_flags(
                 values[name] = model.checked(**{k: v for k, v in given.items() if v is not None})
             command(**values)
 
-        flags = [_flag(model, field) for model in fields for field in fields[model]]
+        flags = [
+            _flag(model, field, field in chosen) for model in fields for field in fields[model]
+        ]
         flags.sort(key=lambda flag: flag.annotation.__metadata__[0].rich_help_panel != "The model")
         with_settings.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
         with_settings.__annotations__ = {p.name: p.annotation for p in own + flags}
@@ -101,7 +103,7 @@ def with_flags(
     return decorate
 
 
-def _flag(model: type[Settings], field: str) -> inspect.Parameter:
+def _flag(model: type[Settings], field: str, chosen: bool) -> inspect.Parameter:
     schema, name = _schema(model)[field], flag_of(field)
     text, kind = schema["description"], cast(Any, str | None)
     if choices := {**schema, **schema.get("anyOf", [{}])[0]}.get("enum"):
@@ -110,7 +112,7 @@ def _flag(model: type[Settings], field: str) -> inspect.Parameter:
         text, kind = f"{text}; may be repeated", list[str] | None
     elif schema.get("type") == "boolean":
         name, kind = f"{name}/--no-{name[2:]}", bool | None
-    default = schema.get("default")
+    default = "chosen from the data" if chosen else schema.get("default")
     panel = next((title for base, title in _PANELS.items() if field in base.model_fields), None)
     option = typer.Option(
         name,

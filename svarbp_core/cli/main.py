@@ -9,6 +9,7 @@ from svarbp_core import __version__
 from svarbp_core.cli.changes import changes
 from svarbp_core.cli.console import spell_out_missing_characters
 from svarbp_core.cli.date import date
+from svarbp_core.cli.explore import explore
 from svarbp_core.cli.inspect import inspect
 from svarbp_core.cli.projections import projections
 from svarbp_core.cli.run import run
@@ -18,6 +19,7 @@ from svarbp_core.cli.trust import trust
 from svarbp_core.errors import InputError, WorkError
 
 _COMMANDS = (
+    explore,
     changes,
     run,
     date,

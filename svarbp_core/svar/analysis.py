@@ -44,7 +44,8 @@ class Analysis(Result):
     what_changed : Changes
         The result of `find_changes`. Its `changes` are an attribute here too.
     search : BreakSearch
-        The result of `find_breaks`. Its `breaks`, `tests` and `date_set` are attributes here too.
+        The result of `find_breaks`. Its `verdict`, `breaks`, `tests` and `date_set` are
+        attributes here too.
     transmission : TransmissionBreak
         The result of `find_transmission_break`.
     profile : WaldProfile or None
@@ -61,6 +62,10 @@ class Analysis(Result):
     profile: WaldProfile | None
     fit: Regimes
     notes: tuple[Note, ...]
+
+    @property
+    def verdict(self) -> str:
+        return self.search.verdict
 
     @property
     def changes(self) -> tuple[Change, ...]:
@@ -120,36 +125,46 @@ class Analysis(Result):
         parts = self.search.to_dict() | self.fit.to_dict()
         return parts | plain(rest) | {"warnings": self.warnings}
 
-    def _sections(self) -> list[str]:
-        fit = self.fit
-        heading = (
-            f"VAR in {', '.join(fit.variables)} with {counted(self.lags, 'lag')}, "
-            f"{fit.regimes[0].first} to {fit.regimes[-1].last}"
+    def _heading(self) -> str:
+        return (
+            f"VAR in {', '.join(self.fit.variables)} with {counted(self.lags, 'lag')}, "
+            f"{self.regimes[0].first} to {self.regimes[-1].last}"
         )
+
+    def _sections(self) -> list[str]:
         changes = self.what_changed._sections() if self.search.procedure != "separate" else []
         others = [self.transmission.verdict, *([self.profile._finding()] if self.profile else [])]
         return [
-            heading,
+            self._heading(),
             *changes,
             *self.search._findings(),
-            overview(fit),
-            *asked_for(fit),
+            overview(self.fit),
+            *asked_for(self.fit),
             "\n".join(others),
         ]
 
 
-def analysis_of(model: Model, workers: Executor) -> Analysis:
+def findings_of(model: Model, workers: Executor) -> tuple[Changes, BreakSearch, Regimes]:
     model.check_scheme()
     search = search_breaks(model, workers)
     changes = search.what_changed or call(
         workers, "Finding what changed", partial(changes_of, model)
     )
-    fit = regimes_of(model, search.breaks, workers, search._shared)
+    return changes, search, regimes_of(model, search.breaks, workers, search._shared)
+
+
+def profile_if_any(model: Model, workers: Executor) -> tuple[WaldProfile | None, tuple[Note, ...]]:
+    """With its notes, or with a note that says why there is none."""
     try:
         profile = profile_of(model, workers)
-        profile_notes = profile.notes
     except InputError as error:
-        profile, profile_notes = None, (Note("profile", f"There is no Wald profile. {error}"),)
+        return None, (Note("profile", f"There is no Wald profile. {error}"),)
+    return profile, profile.notes
+
+
+def analysis_of(model: Model, workers: Executor) -> Analysis:
+    changes, search, fit = findings_of(model, workers)
+    profile, profile_notes = profile_if_any(model, workers)
     turn = transmission_break(model, search.breaks, workers)
     notes = unique([*changes.notes, *search.notes, *turn.notes, *fit.notes, *profile_notes])
     return Analysis(

@@ -23,11 +23,12 @@ from svarbp_core.svar.diagnostics.checks import (
 )
 from svarbp_core.svar.diagnostics.reliability import Reliability, reliability_of
 from svarbp_core.svar.diagnostics.result import Diagnostics, diagnostics_of
+from svarbp_core.svar.exploration import Exploration, exploration_of
 from svarbp_core.svar.identification.pattern import MOST_CELLS
 from svarbp_core.svar.model import Model, build_model, lag_criteria
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.robustness.result import Robustness, robustness_of
-from svarbp_core.svar.settings import Specification
+from svarbp_core.svar.settings import CHOSEN_FROM_DATA, Specification
 from svarbp_core.svar.transmission.result import (
     TransmissionBreak,
     TransmissionWindow,
@@ -36,6 +37,36 @@ from svarbp_core.svar.transmission.result import (
 )
 
 Dates = str | Sequence[Any]
+
+
+@takes(Specification, chosen=CHOSEN_FROM_DATA)
+def explore(
+    data: Data, *, workers: Executor = IN_PROCESS, **settings: Unpack["keywords.Explore"]
+) -> Exploration:
+    """What changed in these series, when, and how did their responses change? Start here.
+
+    This is the analysis that the dashboard starts with. It takes a year of lags, weights the
+    estimates by each error's volatility path, and gives each change a date of its own. Settings
+    that you give stay as they are, and the result says what was chosen and why.
+
+    Returns
+    -------
+    Exploration
+        The verdict, the changes with their date sets, and each regime's responses.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> result = svarbp.explore(svarbp.read_series("sample_data/us_macro.csv"))
+    >>> result.lags, result.chosen["weighting"]
+    (4, 'volatility')
+    >>> responses, figure = result.irf_table(), result.plot()
+
+    References
+    ----------
+    Xu and Phillips (2008); Bataa, Osborn, Sensier and van Dijk (2013).
+    """
+    return exploration_of(data, settings, workers)
 
 
 @takes(Specification)

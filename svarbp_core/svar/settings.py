@@ -13,6 +13,8 @@ from svarbp_core.svar.identification.table import SCHEMES, SchemeSettings
 from svarbp_core.typed_text import require_few
 
 FEWEST_DRAWS = 19
+# The settings whose defaults `explore` and a new analysis in the dashboard do not use.
+CHOSEN_FROM_DATA = ("lags", "scheme", "weighting", "procedure", "shock_size")
 
 
 class _Var(Preparation):

@@ -8,7 +8,6 @@ import svarbp_core as svarbp
 from svarbp_core.svar.model import build_model
 from svarbp_core.svar.start.remedies import remedies_of
 from svarbp_core.svar.start.settings import SAFE, starting_settings
-from tests.servers import ROOT
 
 
 def table(values):
@@ -49,8 +48,17 @@ def test_the_starting_settings_give_an_analysis_and_say_why(data, given, reason)
 def test_non_gaussianity_is_used_where_it_identifies_and_the_users_own_choice_stays():
     data = table(np.random.default_rng(0).laplace(size=(1500, 2)))
     assert starting_settings([data], {}, SAFE, True).settings["scheme"] in ("reflection", "pml")
-    kept = starting_settings([data], {"scheme": "long-run", "lags": 3}, ["procedure"], True)
-    assert kept.settings == {"procedure": "separate"}
+    given = {"scheme": "long-run", "lags": 3, "weighting": "volatility"}
+    assert starting_settings([data], given, ["procedure"], True).settings == {
+        "procedure": "separate"
+    }
+
+
+@pytest.mark.parametrize("given", [{"scheme": "volatility"}, {"weighting": "none"}])
+def test_without_weighting_the_breaks_have_common_dates(given):
+    start = starting_settings([noise(120, 2)], given, SAFE.keys() - given, True)
+    assert start.settings["procedure"] == "calibrated"
+    assert "weighting" not in start.settings
 
 
 def test_the_remedy_for_an_outlier_removes_it():
@@ -60,12 +68,3 @@ def test_the_remedy_for_an_outlier_removes_it():
     remedy = remedies_of(build_model(data, settings))["outliers"].remedy
     assert remedy.settings == {"leave_out": ["1975Q1", "1987Q3"]}
     assert remedies_of(build_model(data, settings.changed(**remedy.settings))) == {}
-
-
-def test_many_changes_keep_their_own_dates_if_common_regimes_would_be_explosive():
-    data = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
-    common = svarbp.fit_regimes(data, "auto", lags=1, scheme="cholesky")
-    assert max(regime.largest_root for regime in common.regimes) > 1.05
-    assert starting_settings([data], {"lags": 1}, ["procedure"], True).settings == {
-        "procedure": "separate"
-    }

@@ -9,27 +9,28 @@ import numpy as np
 
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS
-from svarbp_core.inference.timeline import segments
 from svarbp_core.series.prepare.sample import Data, available_series, prepare
 from svarbp_core.settings import ChoiceError
-from svarbp_core.svar.breaks.search import calibrated_breaks
-from svarbp_core.svar.changes.result import changes_of
-from svarbp_core.svar.cursor.curves import explodes
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
+from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.model import Model, build_model
-from svarbp_core.svar.reduced.ols import least_squares, root_moduli, without_fixed
 from svarbp_core.svar.reduced.rank import first_dependency
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.start.lags import starting_lags
 from svarbp_core.text import counted, listed
 
-SAFE = {"lags": "aic", "procedure": "separate", "scheme": "cholesky"}
+SAFE = {
+    "lags": "aic",
+    "scheme": "cholesky",
+    "weighting": "volatility",
+    "procedure": "separate",
+    "shock_size": "unit",
+}
 _MOST_SERIES, _OF_TOO_MANY = 12, 6
 _STATISTICAL = ("reflection", "pml")  # tried in this order: they assume less than Cholesky
 _TRIAL_DATES = 12
-_MOST_DATES = 7  # eight regimes
 
 
 @dataclass
@@ -39,9 +40,10 @@ class Start:
 
 
 def starting_settings(
-    data: Data, given: Mapping[str, Any], free: Collection[str], settle: bool
+    data: Data, given: Mapping[str, Any], free: Collection[str], settle: bool, keep: bool = False
 ) -> Start:
-    """Choose those of SAFE that are `free`, and the others only if they cannot work.
+    """Choose those of SAFE that are `free`. The others are changed only if they cannot work, and
+    with `keep` not even then.
 
     With `settle`, also pass over series that cannot be used, and close gaps. If the data pose a
     question that only the user can answer, the settings are the safe ones.
@@ -55,11 +57,11 @@ def starting_settings(
         if settle:
             _choose_series(data, current(), start)
             _close_gaps(data, current(), start)
-        _choose_lags(data, current(scheme="cholesky"), start)
-        if "procedure" in free:
-            _choose_procedure(build_model(data, current(scheme="cholesky")), start)
-        if "scheme" in free or not _can_fit(data, current()):
+        if "lags" in free or not keep:
+            _choose_lags(data, current(scheme="cholesky"), start)
+        if "scheme" in free or not (keep or _can_fit(data, current())):
             _choose_scheme(data, current(scheme="cholesky"), start)
+        _suit_scheme(current(), start)
     except InputError:
         pass  # the search meets the same fault, and the status line names it
     return start
@@ -136,25 +138,23 @@ def _lags_to_try(data: Data, settings: Specification) -> Iterator[int | str]:
     yield from range(min(most, rows // (4 * series)), -1, -1)
 
 
-def _choose_procedure(model: Model, start: Start) -> None:
-    """A date for each change, unless that would cut the sample into more regimes than anyone
-    could compare, and common dates give responses to look at."""
-    dates = {change.date for change in changes_of(model).changes}
-    if len(dates) <= _MOST_DATES or not _has_common_regimes(model):
-        start.reasons.append("Each change gets its own date.")
-        return
-    start.settings["procedure"] = "calibrated"
-    start.reasons.append(
-        f"Changes at {len(dates)} dates would make too many regimes, so common dates are used."
-    )
-
-
-def _has_common_regimes(model: Model) -> bool:
-    """Whether there are common breaks, with no explosive VAR between them."""
-    design, cuts = without_fixed(model.design), calibrated_breaks(model)[0].cuts
-    fits = [least_squares(design.y[r], design.z[r]) for r in segments(cuts, design.length)]
-    root = max(root_moduli(fit.coefficients, design.lags).max(initial=0) for fit in fits)
-    return bool(cuts) and not explodes(root, model.specification.horizon)
+def _suit_scheme(settings: Specification, start: Start) -> None:
+    """A scheme that identifies by volatility needs regimes in which it differs. Restrictions on
+    signs may leave a shock's impact near zero, so that it cannot be scaled to one."""
+    scheme = SCHEMES[settings.scheme]
+    by_volatility = scheme.identifies_by_volatility or scheme.models_volatility
+    if by_volatility or issubclass(scheme, SetScheme):
+        start.settings.pop("shock_size", None)
+    if by_volatility and start.settings.pop("weighting", None):
+        start.reasons.append("The scheme has its own model of volatility, so nothing is weighted.")
+    elif "weighting" in start.settings:
+        start.reasons.append("Turbulent periods are weighted down.")
+    if "procedure" in start.settings and (by_volatility or settings.weighting == "none"):
+        start.settings["procedure"] = "calibrated"
+        start.reasons.append(
+            "Without weighting every step in volatility would start a regime, so the breaks have "
+            "common dates."
+        )
 
 
 def _can_fit(data: Data, settings: Specification) -> bool:

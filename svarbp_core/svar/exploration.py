@@ -1,0 +1,81 @@
+"""The analysis that new data start with, in Python as in the dashboard."""
+
+from collections.abc import Mapping
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+from svarbp_core.execution import IN_PROCESS, Executor, call
+from svarbp_core.inference.result import unique
+from svarbp_core.series.prepare.sample import Data
+from svarbp_core.svar.analysis import Analysis, findings_of, profile_if_any
+from svarbp_core.svar.breaks.profile import WaldProfile
+from svarbp_core.svar.model import Model, build_model
+from svarbp_core.svar.regimes.summary import asked_for, overview
+from svarbp_core.svar.settings import Specification
+from svarbp_core.svar.start.settings import SAFE, Start, starting_settings
+from svarbp_core.svar.transmission.result import TransmissionBreak, transmission_break
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Exploration(Analysis):
+    """The result of `explore`: an `Analysis` that also says how its settings were chosen.
+
+    Its verdict, regimes and warnings come from one search. `profile` and `transmission` belong to
+    other procedures, so they are computed when they are first read, and keep their own warnings.
+
+    Attributes
+    ----------
+    chosen : dict
+        The settings that were chosen from the data. Pass them to any other call for the same model.
+    reasons : tuple of str
+        Why they were chosen.
+    """
+
+    chosen: dict[str, Any]
+    reasons: tuple[str, ...]
+    _model: Model
+
+    def __init__(self, model: Model, start: Start, workers: Executor) -> None:
+        changes, search, fit = findings_of(model, workers)
+        vars(self).update(
+            specification=model.specification,
+            lags=model.design.lags,
+            what_changed=changes,
+            search=search,
+            fit=fit,
+            notes=unique([*search.notes, *changes.notes, *fit.notes]),
+            chosen=start.settings,
+            reasons=tuple(start.reasons),
+            _model=model,
+        )
+
+    @cached_property
+    def profile(self) -> WaldProfile | None:  # type: ignore[override]
+        return profile_if_any(self._model, IN_PROCESS)[0]
+
+    @cached_property
+    def transmission(self) -> TransmissionBreak:  # type: ignore[override]
+        return transmission_break(self._model, self.breaks, IN_PROCESS)
+
+    def plot(self) -> "Figure":
+        """Each change with its date set, and the evidence for the clearest one."""
+        separate = self.search.procedure == "separate"
+        return self.what_changed.plot() if separate else self.search.plot()
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"chosen": dict(self.chosen), "reasons": list(self.reasons)}
+
+    def _sections(self) -> list[str]:
+        heading = " ".join([f"{self._heading()}.", *self.reasons])
+        regimes = [overview(self.fit)] if self.breaks else []
+        return [heading, *self.search._findings(), *regimes, *asked_for(self.fit)]
+
+
+def exploration_of(data: Data, given: Mapping[str, Any], workers: Executor) -> Exploration:
+    Specification.checked(**given)
+    choose = partial(starting_settings, data, given, SAFE.keys() - given, settle=True, keep=True)
+    start = call(workers, "Choosing where to start", choose)
+    model = build_model(data, Specification.checked(**{**given, **start.settings}))
+    return Exploration(model, start, workers)
