@@ -1,7 +1,14 @@
 """Wording that every message and summary shares."""
 
 import math
+import re
 from collections.abc import Sequence
+
+# Not the calendar module's, which follow the locale.
+_MONTHS = (
+    *("January", "February", "March", "April", "May", "June", "July"),
+    *("August", "September", "October", "November", "December"),
+)
 
 
 def option_name(option: str) -> str:
@@ -43,6 +50,14 @@ def p_text(p_value: float | None) -> str:
     if p_value is None or math.isnan(p_value):
         return "–"
     return "<0.001" if p_value < 0.001 else f"{p_value:.3f}"
+
+
+def spoken(label: str) -> str:
+    """A period's label as a sentence has it: 1980-11 is November 1980. Other labels stay."""
+    if found := re.fullmatch(r"(\d{4})-(0[1-9]|1[0-2])(?:-(\d\d))?", label):
+        day = f"{int(found[3])} " if found[3] else ""
+        return f"{day}{_MONTHS[int(found[2]) - 1]} {found[1]}"
+    return label
 
 
 def shortened(name: str, length: int) -> str:

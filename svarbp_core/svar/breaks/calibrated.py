@@ -30,6 +30,7 @@ class Tested(NamedTuple):
     outcome: Outcome
     cuts: Sequence[int] = ()
     margin: float = np.inf
+    part: str = ""  # that it tests, in words
 
 
 @dataclass(frozen=True)
@@ -65,7 +66,9 @@ class Calibrated:
                     tested[rows.start, rows.stop] = self.test(rows, threshold)
             latest = [tested[rows.start, rows.stop] for rows in regimes]
             pairs = zip(regimes, latest, strict=True)
-            steps += [Step(len(cuts), rows, each.outcome, threshold) for rows, each in pairs]
+            steps += [
+                Step(len(cuts), rows, each.outcome, threshold, each.part) for rows, each in pairs
+            ]
             if not (rejected := [each for each in latest if each.outcome.p_value <= threshold]):
                 return Search(cuts, tuple(steps), capped=False), dates
             best = min(rejected, key=lambda each: each.outcome.p_value)
@@ -88,7 +91,8 @@ class Calibrated:
         names = [part.variables[i] for i in scan.question.series]
         name = words.test_name(scan.question.kind, scan.shape, names)
         cuts = [rows.start + cut for cut in scan.cuts]
-        return Tested(Outcome(name, _NULL, scan.statistic, best.p_value), cuts, best.margin)
+        outcome = Outcome(name, _NULL, scan.statistic, best.p_value)
+        return Tested(outcome, cuts, best.margin, words.part_name(scan.question.kind, names))
 
     def _evidence(self, part: Design, rules: Rules, key: tuple[int, int]) -> list[Evidence]:
         equations = Equations.of(part)

@@ -54,8 +54,9 @@ def search_sentences(settings: Specification, search: Mapping[str, Any]) -> list
             f"tests after {ANDREWS}, weighted for heteroskedasticity and with p-values from a "
             "recursive wild bootstrap. The relative impacts have sup-LM tests with p-values from "
             "a wild bootstrap, which let each shock's volatility follow any path.",
-            f"Changes in volatility start no regime. A regime has at least {shortest['mean']} "
-            f"observations for a mean or an impact and {shortest['dynamics']} for the dynamics. "
+            f"Changes in volatility start no regime. The tests leave {shortest['mean']} "
+            f"observations at each end for a mean, {shortest['impact']} for an impact and "
+            f"{shortest['dynamics']} for the dynamics. "
             f"This gives {found}.",
         ]
     elif procedure == "separate":
@@ -63,7 +64,8 @@ def search_sentences(settings: Specification, search: Mapping[str, Any]) -> list
         sentences = [
             f"As in {BATAA}, means, dynamics, volatility and correlations are tested and dated "
             f"separately, at a joint level of {level}, by {TESTS} against constant volatility.",
-            f"A regime has at least {shortest['mean']} observations for a mean or a correlation, "
+            f"The tests leave {shortest['mean']} observations at each end for a mean, "
+            f"{shortest['correlation']} for a correlation, "
             f"{shortest['dynamics']} for the dynamics and {shortest['volatility']} for a "
             f"volatility. This gives {found}.",
         ]

@@ -166,7 +166,8 @@ def published_breaks(model: Model, executor: Executor) -> Search:
 def calibrated_breaks(model: Model, precise: bool = True) -> tuple[Search, CommonDates | None]:
     """Without `precise`, drawing stops once a decision is clear, so p-values are rough."""
     shortest = model.search_range()[0]
-    rules = replace(Rules.of(model, precise), shortest=shortest, shortest_slopes=shortest)
+    rules = Rules.of(model, precise)
+    rules = replace(rules, shortest=shortest, shortest_slopes=shortest, nearest=shortest)
     clustering, used = model.specification.clustering, model.dated_rows(shortest)
     return Calibrated(model.design, rules, clustering, used).search()
 
@@ -261,9 +262,10 @@ def _describe(
     )
     of_covariance = None if any(q.kind in COEFFICIENTS for q in parts) else changes
     notes = search_notes(model, search, procedure, skipped, of_covariance)
+    tested = [*dict.fromkeys(step.part for step in search.steps if step.rejects and step.part)]
     return BreakSearch(
         procedure=procedure,
-        verdict=verdict(settings.level, breaks, steps, date_test, dated_by, changes),
+        verdict=verdict(settings.level, breaks, steps, date_test, tested, changes),
         breaks=breaks,
         new_regimes=tuple(timeline.labels[cut] for cut in cuts),
         tests=steps,

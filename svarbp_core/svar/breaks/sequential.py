@@ -18,6 +18,7 @@ class Step:
     rows: slice
     outcome: Outcome
     threshold: float  # the p-value at or below which the step rejects
+    part: str = ""  # of the VAR that is tested, if not all of it
 
     @property
     def rejects(self) -> bool:

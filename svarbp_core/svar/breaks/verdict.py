@@ -5,7 +5,7 @@ from math import isnan
 
 from svarbp_core.inference.result import SpanTest
 from svarbp_core.svar.changes.result import Changes
-from svarbp_core.text import counted, listed, p_phrase
+from svarbp_core.text import counted, listed, p_phrase, spoken
 
 
 def verdict(
@@ -13,11 +13,11 @@ def verdict(
     breaks: Sequence[str],
     steps: Sequence[SpanTest],
     date_test: SpanTest | None,
-    dated_by: Sequence[str],
+    tested: Sequence[str],
     changes: Changes | None,
 ) -> str:
     at_level = f"at the {100 * level:g}% level"
-    found = f"{counted(len(breaks), 'break')}, after {listed(breaks, limit=12)}"
+    found = f"{counted(len(breaks), 'break')}, after {listed([*map(spoken, breaks)], limit=12)}"
     if not steps and not breaks:
         return "No break, as you chose: one regime covers the whole sample."
     if not steps and date_test is None:
@@ -31,7 +31,7 @@ def verdict(
         )
     evidence = f"test of no break: {p_phrase(steps[0].p_value)}"
     if breaks:
-        what = f" What changed is {', and '.join(dated_by)}." if changes else ""
+        what = f" Its tests found a change in {', and in '.join(tested)}." if tested else ""
         return f"The VAR has {found} ({evidence}).{what}"
     none = f"No break found {at_level} ({evidence})"
     if isnan(steps[0].p_value):

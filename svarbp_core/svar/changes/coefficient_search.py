@@ -8,9 +8,8 @@ from scipy.special import chdtrc
 
 from svarbp_core.errors import FitError
 from svarbp_core.inference.date_distribution import DateDistribution
-from svarbp_core.inference.partition import Partitions
+from svarbp_core.svar.changes.coefficient_dates import dated
 from svarbp_core.svar.changes.coefficient_tests import CoefficientTests
-from svarbp_core.svar.changes.costs import Likelihood, Sum, coefficient_cost
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.family import Family
 from svarbp_core.svar.changes.questions import (
@@ -21,8 +20,6 @@ from svarbp_core.svar.changes.questions import (
     cuts_of,
 )
 from svarbp_core.svar.changes.rules import Rules
-
-_PASSES = 4  # of dating each change given the others; they nearly always settle in two
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,10 @@ class Round:
 
 
 def next_round(equations: Equations, rules: Rules, key: tuple[int, ...] = ()) -> Round:
-    tests, errors = CoefficientTests(equations, rules.shortest, rules.shortest_slopes).prepared()
+    tests = CoefficientTests(
+        equations, rules.shortest, rules.shortest_slopes, nearest=rules.nearest
+    )
+    tests, errors = tests.prepared()
     weighted = replace(equations, weights=tests.equations.weights)
     if not (scans := tests.scans()):
         return Round(weighted, tests, None, [])
@@ -84,34 +84,8 @@ def coefficient_rounds(equations: Equations, rules: Rules) -> Iterator[Coefficie
             final = equations if shifts else latest.equations
             yield CoefficientSearch(final, first, sorted(capped), None)
             return
-        equations = _redated(latest.equations.with_shifts(shifts), rules)
+        equations = dated(latest.equations.with_shifts(shifts), rules)
         yield CoefficientSearch(equations, first, sorted(capped), None)
-
-
-def local_cost(equations: Equations, shift: Shift, rules: Rules) -> tuple[Likelihood, slice, int]:
-    """For the date of one change between its neighbours: cost, rows and shortest regime."""
-    series, length = shift.question.series, equations.design.length
-    rows = between_neighbours(shift.cut, cuts_of(equations.shifts, series), length)
-    used = np.ones(length, dtype=bool)
-    cost = Sum([coefficient_cost(equations.longer, [shift], i, rows, used) for i in series])
-    shortest = rules.shortest_for(shift.question)
-    return cost, rows, min(shortest, shift.cut - rows.start, rows.stop - shift.cut)
-
-
-def _redated(equations: Equations, rules: Rules) -> Equations:
-    """Should dates and weights keep moving each other, the weights stop first."""
-    for number in range(2 * _PASSES):
-        equations, moved = equations.reweighted() if number < _PASSES else equations, False
-        for place in range(len(equations.shifts)):
-            shifts = list(equations.shifts)
-            cost, rows, shortest = local_cost(equations, shifts[place], rules)
-            cut = rows.start + Partitions(cost, shortest, 1).best(1)[0]
-            if cut != shifts[place].cut:
-                shifts[place], moved = replace(shifts[place], cut=cut), True
-                equations = equations.with_shifts(shifts)
-        if not moved:
-            break
-    return equations
 
 
 def _found(latest: Round, rules: Rules) -> Iterator[list[Shift]]:
@@ -146,8 +120,8 @@ def _mean_alone(latest: Round, evidence: Evidence, rules: Rules) -> list[Shift]:
     shifts = [Shift(scan.question, cut, evidence) for cut in scan.cuts]
     known, length = tests.equations.shifts, tests.equations.design.length
     rows = between_neighbours(scan.cuts[0], cuts_of(known, scan.question.series), length)
-    dated = _redated(latest.equations.with_shifts([*known, *shifts]), rules)
-    shifted = replace(tests, equations=tests.equations.with_shifts(dated.shifts))
+    moved = dated(latest.equations.with_shifts([*known, *shifts]), rules)
+    shifted = replace(tests, equations=tests.equations.with_shifts(moved.shifts))
     room = np.diff([rows.start, *scan.cuts, rows.stop]).min() >= rules.shortest_slopes
     for left in shifted.slope_scans(scan.question.series[0], rows) if room else ():
         if latest.family and latest.family.judge(left).p_value <= rules.level.level:

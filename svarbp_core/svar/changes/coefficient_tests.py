@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from svarbp_core.arrays import Floats, Integers
+from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.changes.equations import TAILS, Equations, residuals_on, whitening
@@ -47,6 +47,7 @@ class CoefficientTests:
     shortest_mean: int
     shortest_slopes: int
     given: tuple[int, ...] = ()  # the only cuts to test, if any
+    nearest: int | None = None  # rows from an end of the sample, up to which the means are tested
 
     def scans(self) -> list[Scan]:
         data = self.equations
@@ -70,8 +71,9 @@ class CoefficientTests:
 
     def _shifted(self, equations: Equations) -> Equations:
         first = replace(self, equations=equations.reweighted(outliers=False))
-        means = [s for s in first.scans() if (s.question.kind, s.shape) == ("mean", "break")]
-        shifts = [*equations.shifts, *(Shift(s.question, s.cuts[0]) for s in means)]
+        means = [s for s in first.scans() if s.question.kind == "mean" and len(s.cuts) == 1]
+        best = {s.question: s.cuts[0] for s in sorted(means, key=lambda s: s.statistic)}
+        shifts = [*equations.shifts, *(Shift(question, cut) for question, cut in best.items())]
         return first.equations.with_shifts(shifts).reweighted()
 
     def family(
@@ -170,6 +172,7 @@ class CoefficientTests:
         q, count, constant = x.shape[1], errors.shape[1], int(design.constant)
         none, step = _spans(length, length, 1, ()), max(design.length // _GRID, 1)
         means = (_spans(length, self.shortest_mean, 1, self.given) if constant else none)[0]
+        trimmed, means = len(means), np.vstack([means, self._near_ends(rows)])
         sloped = design.k - design.n * self.equations.added - len(design.fixed) > constant
         slopes, edges, places = (
             _spans(length, self.shortest_slopes, step, self.given) if sloped else none
@@ -188,10 +191,23 @@ class CoefficientTests:
             gains.append(("persistence", slopes, own - given, own, 1 + constant))
         for kind, spans, tested, explained, freed in gains:
             wald = tested.clip(0) / (1 - explained).clip(1e-12) * (count * (length - q - freed))
-            breaks = int(np.sum(spans[:, 1] == length))
-            for shape, part in zip(SHAPES, (slice(breaks), slice(breaks, None)), strict=False):
-                if len(spans[part]):
+            one = spans[:, 1] == length
+            inside = np.arange(len(spans)) < (trimmed if kind == "mean" else len(spans))
+            parts: dict[Shape, Booleans] = {"break": one & inside, "episode": ~one}
+            for shape, part in (parts | ({} if inside.all() else {"end": one})).items():
+                if part.any():
                     yield (Question(kind, series), shape), spans[part] + rows.start, wald[:, part]
+
+    def _near_ends(self, rows: slice) -> Integers:
+        """The breaks in these rows that the trimming of the sample's two ends leaves out.
+
+        They get a test of their own. Added to the usual one, they would cost it much of its power.
+        """
+        if self.nearest is None or self.given or not self.equations.design.constant:
+            return np.empty((0, 3), dtype=np.int64)
+        spans = candidates(rows.stop - rows.start, self.nearest, "break")
+        cuts, length = spans[:, 0] + rows.start, self.equations.design.length
+        return spans[np.minimum(cuts, length - cuts) < self.shortest_mean]
 
 
 @lru_cache(maxsize=256)

@@ -29,6 +29,7 @@ class CovarianceSearch:
     volatility: tuple[Shift, ...] = ()
     joint: tuple[Shift, ...] = ()
     first: tuple[Evidence, ...] = ()
+    shortest_joint: int | None = None  # the regime that the date of a joint change may leave
 
     @property
     def scales(self) -> Floats:
@@ -47,7 +48,8 @@ class CovarianceSearch:
         """For the date of one change between its neighbours: cost, rows and shortest regime."""
         peers = [s for s in self.volatility if s.question == shift.question]
         peers = peers if shift.question.kind == "volatility" else list(self.joint)
-        return _local_cost(self.tests, self.errors_for(shift.question), shift, peers)
+        tests = replace(self.tests, shortest=self.shortest_joint or self.tests.shortest)
+        return _local_cost(tests, self.errors_for(shift.question), shift, peers)
 
 
 def search_covariance(equations: Equations, rules: Rules) -> CovarianceSearch:
@@ -77,8 +79,10 @@ def search_covariance(equations: Equations, rules: Rules) -> CovarianceSearch:
         found = replace(found, errors=errors, volatility=tuple(volatility))
         if not volatility:
             break
-    shifts = _Search(tests, family, found.errors / found.scales)(joint, [])
-    return replace(found, joint=tuple(shifts))
+    search = _Search(tests, family, found.errors / found.scales)
+    untrimmed = replace(search, tests=replace(tests, shortest=rules.estimable_matrix))
+    shifts = untrimmed.redated(search(joint, []))
+    return replace(found, joint=tuple(shifts), shortest_joint=rules.estimable_matrix)
 
 
 def _local_cost(
@@ -103,7 +107,7 @@ class _Search:
         """Adds changes while any is significant, then drops those that the rest explain."""
         level = self.family.level.level
         while True:
-            shifts = self._redated(shifts)
+            shifts = self.redated(shifts)
             regimes = segments([shift.cut for shift in shifts], len(self.errors))
             best = self._strongest(questions, regimes)
             if best is None or best.p_value > level:
@@ -114,14 +118,14 @@ class _Search:
             weakest = min(range(len(shifts)), key=lambda place: evidence[place].strength)
             if evidence[weakest].p_value <= level:
                 return [replace(s, evidence=e) for s, e in zip(shifts, evidence, strict=True)]
-            shifts = self._redated(shifts[:weakest] + shifts[weakest + 1 :])
+            shifts = self.redated(shifts[:weakest] + shifts[weakest + 1 :])
         return []
 
     def _strongest(self, questions: Sequence[Question], regimes: list[slice]) -> Evidence | None:
         scans = (s for q in questions for r in regimes for s in self.tests.scans(q, self.errors, r))
         return max(map(self.family.judge, scans), key=lambda each: each.strength, default=None)
 
-    def _redated(self, shifts: list[Shift]) -> list[Shift]:
+    def redated(self, shifts: list[Shift]) -> list[Shift]:
         shifts = sorted(shifts, key=lambda shift: shift.cut)
         for _ in range(_PASSES):
             before = list(shifts)

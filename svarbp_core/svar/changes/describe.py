@@ -7,11 +7,11 @@ from functools import cached_property
 import numpy as np
 from scipy.special import chdtrc
 
-from svarbp_core.arrays import Floats
 from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.timeline import Timeline
 from svarbp_core.svar.changes import words
-from svarbp_core.svar.changes.coefficient_search import local_cost
+from svarbp_core.svar.changes.coefficient_dates import local_cost
+from svarbp_core.svar.changes.coefficient_sizes import Size, coefficient_sizes
 from svarbp_core.svar.changes.costs import Likelihood, covariance_cost
 from svarbp_core.svar.changes.covariance_search import CovarianceSearch
 from svarbp_core.svar.changes.date_sets import likelihood_set
@@ -21,7 +21,6 @@ from svarbp_core.svar.changes.impact_search import ImpactSearch
 from svarbp_core.svar.changes.impact_sizes import impact_size
 from svarbp_core.svar.changes.questions import (
     Evidence,
-    Kind,
     Question,
     Shift,
     between_neighbours,
@@ -29,8 +28,6 @@ from svarbp_core.svar.changes.questions import (
 )
 from svarbp_core.svar.changes.records import Change, ChangeTest, DateProfile, Effect, Event, Part
 from svarbp_core.svar.changes.rules import Rules
-
-Size = tuple[tuple[int, ...], str, float, float]  # the series; a measure, before and after
 
 
 @dataclass
@@ -85,25 +82,9 @@ class Describer:
         return tuple(self.equations.design.variables[i] for i in series)
 
     def of_coefficients(self, shift: Shift) -> Change:
-        data, design, series = self.equations, self.equations.design, shift.question.series
-        place, lagged = data.cuts.index(shift.cut), design.n * design.lags
-        sides = data.uncentred(data.coefficients())[place : place + 2]
-        sizes: list[Size]
-        if shift.question.kind == "mean":
-            sizes = [((i,), "intercept", sides[0, i, lagged], sides[1, i, lagged]) for i in series]
-        else:
-            sums = sides[..., :lagged].reshape(2, design.n, design.lags, design.n).sum(axis=2)
-            sizes = [self._lag_sums(i, sums[:, i], shift.question.kind) for i in series]
         part: Part = "mean" if shift.question.kind == "mean" else "dynamics"
-        return self._change(part, shift, local_cost(data, shift, self.rules), sizes)
-
-    def _lag_sums(self, equation: int, sums: Floats, kind: Kind) -> Size:
-        """Of the series whose part in the equation changed most; `sums` are [side, series]."""
-        design = self.equations.design
-        moves = np.abs(sums[1] - sums[0]) * design.y.std(axis=0)
-        j = int(moves.argmax()) if kind == "dynamics" and moves.any() else equation
-        measure = "sum of own lags" if j == equation else f"sum of lags of {design.variables[j]}"
-        return (equation,), measure, sums[0, j], sums[1, j]
+        local = local_cost(self.equations, shift, self.rules)
+        return self._change(part, shift, local, coefficient_sizes(self.equations, shift))
 
     def _of_impacts(self, search: ImpactSearch) -> Iterator[Change]:
         cuts, length = [shift.cut for shift in search.shifts], self.equations.design.length
@@ -145,7 +126,10 @@ class Describer:
             sides = np.array([np.corrcoef(part.T) for part in parts])
             pairs = np.triu(np.abs(np.arctanh(sides[1] * 0.999) - np.arctanh(sides[0] * 0.999)), 1)
             i, j = divmod(int(pairs.argmax()), n)
-            size: Size = (i, j), "correlation of the errors", sides[0][i, j], sides[1][i, j]
+            before, after = sides[:, i, j]
+            pair = " and ".join(self._names((i, j)))
+            text = f"the correlation between the errors of {pair} {words.moved(before, after)}"
+            size = Size((i, j), "correlation of the errors", before, after, text)
             change = self._change("correlation", shift, local, [size])
             yield replace(change, series=self._names(range(n)))
 
@@ -155,7 +139,11 @@ class Describer:
         first = max([rows.start, *(each for each in own if each < cut)])
         stop = min([rows.stop, *(each for each in own if each > cut)])
         sizes = np.abs(self.covariance.errors[:, series])
-        return (series,), "mean absolute error", sizes[first:cut].mean(), sizes[cut:stop].mean()
+        before, after = sizes[first:cut].mean(), sizes[cut:stop].mean()
+        text = (
+            f"{self._names([series])[0]} became {words.how_volatile(after / max(before, 1e-300))}"
+        )
+        return Size((series,), "mean absolute error", before, after, text)
 
     def _change(
         self, part: Part, shift: Shift, local: tuple[Likelihood, slice, int], sizes: list[Size]
@@ -164,16 +152,16 @@ class Describer:
         assert evidence is not None
         joint = likelihood_set(cost, shortest, 1, self.rules.coverage, evidence.margin)
         found = DateSet.of(joint, self.equations.design.rows(rows).timeline, self.rules.coverage)
-        date = self._timeline.date(shift.cut)
+        date, length = self._timeline.date(shift.cut), self.equations.design.length
         if evidence not in self.shown:
             self.shown.append(evidence)
         test, p_clustering = self.shown.index(evidence), None
         if part in ("volatility", "correlation"):
             p_clustering = self._p_clustering(evidence, found)
-        common = date, found.dates[0], evidence.p_value, p_clustering, test
+        common = date, found.dates[0], evidence.p_value, p_clustering, test, found.spans[0]
         effects = tuple(
-            Effect(self._names(series), measure, float(before), float(after), *common)
-            for series, measure, before, after in sizes
+            Effect(self._names(series), measure, float(before), float(after), *common, text)
+            for series, measure, before, after, text in sizes
         )
         return self._worded(
             Change(
@@ -190,6 +178,7 @@ class Describer:
                 effects=effects,
                 test=test,
                 date_profile=DateProfile(found.candidates, found.profiles[0], found.critical_value),
+                datable=len(found.dates[0]) <= max(len(found.candidates) / 2, length / 4),
                 _set=found,
                 _cut=shift.cut,
                 _strength=evidence.strength,

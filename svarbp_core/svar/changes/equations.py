@@ -42,6 +42,7 @@ class Fit:
     estimates: Floats  # in addition to those of least squares with no change
     residuals: Floats
     basis: Floats  # (regressors, T), orthonormal
+    root: Floats  # that turns the weighted regressors into `basis`
 
     @property
     def studentised(self) -> Floats:
@@ -154,7 +155,7 @@ class Equations:
         root = whitening(x)
         basis = root @ x
         estimates = basis @ (weights * errors) @ root
-        return Fit(estimates, errors - estimates @ x / weights, basis)
+        return Fit(estimates, errors - estimates @ x / weights, basis, root)
 
     @cached_property
     def _fits(self) -> list[Fit]:
@@ -170,11 +171,21 @@ class Equations:
 
     def change(self, shift: Shift, equation: int) -> Floats:
         """In the equation's coefficients on the centred regressors."""
+        freed, own = self._place(shift, equation)
+        return freed @ self._fits[equation].estimates[own]
+
+    def change_covariance(self, shift: Shift, equation: int) -> Floats:
+        freed, own = self._place(shift, equation)
+        root = self._fits[equation].root[:, own] @ freed.T
+        return root.T @ root
+
+    def _place(self, shift: Shift, equation: int) -> tuple[Floats, slice]:
+        """The directions of this change, and their place among the equation's estimates."""
         own = [each for each in self.shifts if equation in each.question.series]
         freed = [matrix for _, matrix in self.freed(equation)]
         ends = self.design.k + np.cumsum([0, *(matrix.shape[1] for matrix in freed)])
         place = own.index(shift)
-        return freed[place] @ self._fits[equation].estimates[ends[place] : ends[place + 1]]
+        return freed[place], slice(ends[place], ends[place + 1])
 
     @property
     def cuts(self) -> list[int]:

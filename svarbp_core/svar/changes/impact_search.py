@@ -143,9 +143,24 @@ def search_impacts(impacts: Impacts, rules: Rules) -> ImpactSearch:
         shifts, costs = _redated(impacts, shifts)
         evidence = _round(impacts, [shift.cut for shift in shifts], rules)
     capped = best is not None and best.p_value <= rules.level.level
+    if shifts and not isinstance(impacts.scheme, Proxy):  # whose coverage bounds its dates
+        shifts, costs = _untrimmed(impacts, shifts, costs)
     return ImpactSearch(
         impacts, tuple(shifts), tuple(costs) if shifts else (), tuple(first), capped
     )
+
+
+def _untrimmed(
+    impacts: Impacts, shifts: list[Shift], costs: list[tuple[Likelihood, slice, int]]
+) -> tuple[list[Shift], list[tuple[Likelihood, slice, int]]]:
+    """Each date once more, wherever the impacts can be estimated on both of its sides."""
+    shifts, costs, shortest = list(shifts), list(costs), impacts.rules.estimable_matrix
+    for place, shift in enumerate(shifts):
+        if local := impacts.local_cost(shift, [each.cut for each in shifts]):
+            cost, rows, _ = local
+            cut = rows.start + Partitions(cost, shortest, 1).best(1)[0]
+            shifts[place], costs[place] = replace(shift, cut=cut), (cost, rows, shortest)
+    return shifts, costs
 
 
 def _round(impacts: Impacts, cuts: Sequence[int], rules: Rules) -> list[Evidence]:

@@ -6,18 +6,18 @@ import numpy as np
 
 from svarbp_core.arrays import Floats
 from svarbp_core.errors import FitError
+from svarbp_core.svar.changes.coefficient_sizes import Size
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.impact_scores import RecursiveScores, evened
 from svarbp_core.svar.changes.impact_search import Impacts
 from svarbp_core.svar.changes.questions import Shift
+from svarbp_core.svar.changes.words import moved
 from svarbp_core.svar.identification.estimate import Estimate, ReducedForm
 from svarbp_core.svar.identification.matching import diagonal_order
 
 
-def impact_size(
-    impacts: Impacts, equations: Equations, shift: Shift, rows: slice
-) -> tuple[tuple[int], str, float, float]:
-    """The series, the measure, and its values in the `rows` before and after the change.
+def impact_size(impacts: Impacts, equations: Equations, shift: Shift, rows: slice) -> Size:
+    """In the `rows` before and after the change.
 
     Of the series that the test concerned, it is the impact whose change moves its series most, for
     a shock of the usual size. If the scheme gives no shocks, forecast errors stand in for them.
@@ -39,7 +39,9 @@ def impact_size(
     moves = (moves / np.sqrt(errors[0].std(axis=0) * errors[1].std(axis=0))[:, None])[series]
     place, j = divmod(int(moves.argmax()), len(pivots))
     i = series[place]
-    return (i,), f"impact of a unit {names[j]}", unit[0, i, j], unit[1, i, j]
+    measure, (before, after) = f"impact of a unit {names[j]}", unit[:, i, j]
+    words = f"the {measure} on {variables[i]} {moved(before, after)}"
+    return Size((i,), measure, before, after, words)
 
 
 def _identified(

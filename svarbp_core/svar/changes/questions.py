@@ -15,9 +15,11 @@ Kind = Literal[
     "mean", "persistence", "dynamics", "impact", "volatility", "correlation", "covariance"
 ]
 # After an episode the old regime returns, and in a recurrence the new one then comes back. Their
-# dates hide each other from a test for one break.
-Shape = Literal["break", "episode", "recurrence"]
+# dates hide each other from a test for one break. "end" is one break that may also lie between
+# the trimming and an end of the sample.
+Shape = Literal["break", "episode", "recurrence", "end"]
 SHAPES: tuple[Shape, ...] = ("break", "episode", "recurrence")
+_CUTS: dict[Shape, int] = {"break": 1, "episode": 2, "recurrence": 3, "end": 1}
 COEFFICIENTS: tuple[Kind, ...] = ("mean", "persistence", "dynamics")
 
 
@@ -50,11 +52,11 @@ class Scan:
     @property
     def cuts(self) -> tuple[int, ...]:
         """Of the best candidate."""
-        return tuple(self.spans[self.values.argmax(), : 1 + SHAPES.index(self.shape)].tolist())
+        return tuple(self.spans[self.values.argmax(), : _CUTS[self.shape]].tolist())
 
     def profile(self) -> tuple[Integers, Floats]:
         """The cuts that were tried, and the largest statistic with a regime ending at each."""
-        ends = self.spans[:, : 1 + SHAPES.index(self.shape)]
+        ends = self.spans[:, : _CUTS[self.shape]]
         cuts, places = np.unique(ends, return_inverse=True)
         largest = np.zeros(len(cuts))
         np.maximum.at(largest, places.reshape(ends.shape), self.values[:, None])

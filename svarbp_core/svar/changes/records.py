@@ -25,7 +25,7 @@ class ChangeTest(Record):
         The series, or the equations, that are tested.
     shape : str
         break; episode, after which the old regime returns; or recurrence, in which the new one
-        then comes back.
+        then comes back. end is one break that may also lie beyond the trimming.
     statistic : float
         The largest value of `profile`.
     p_value, critical_value : float
@@ -56,9 +56,12 @@ class Effect(Record):
     measure : str
         What `before` and `after` are, in the regimes beside the change: the intercept, the mean
         absolute error, the correlation of the errors, the impact of a unit shock on the series, or
-        for the dynamics the sum of the lag coefficients of the series whose part in the equation
-        changed most.
-    date, date_set
+        for the dynamics the part of the equation that changed most clearly: the sum of one
+        series' lag coefficients, or the coefficients on an exogenous series, the trend or the
+        seasons.
+    description : str
+        The same in a clause.
+    date, date_set, spans
         Those of this series alone.
     p_value, p_clustering, test
         As for a change, but of this series alone.
@@ -73,6 +76,8 @@ class Effect(Record):
     p_value: float
     p_clustering: float | None
     test: int
+    spans: tuple[tuple[str, str], ...] = field(repr=False)
+    description: str = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -102,6 +107,8 @@ class Change(Record):
         The last period of the old regime, and the first of the new one.
     date_set, spans
         The dates that are not rejected, given the neighbouring changes; and the same as runs.
+    datable : bool
+        False if the date set covers most of the dates that were tried.
     p_value : float
         Allows for the number of tests. For volatility and correlation it is against constant
         volatility. With several series it is the smallest of theirs.
@@ -132,6 +139,7 @@ class Change(Record):
     effects: tuple[Effect, ...] = field(repr=False)
     test: int
     date_profile: DateProfile = field(repr=False)
+    datable: bool = field(repr=False)
     _set: DateSet = field(repr=False)
     _cut: int = field(repr=False)
     _strength: float = field(repr=False)

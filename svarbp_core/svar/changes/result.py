@@ -11,6 +11,7 @@ from svarbp_core.export.chart import plotted
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.inference.result import Note, Result, tests_frame, unique
 from svarbp_core.inference.task_results import series_result
+from svarbp_core.inference.timeline import Timeline
 from svarbp_core.svar.changes import weighted_words, words
 from svarbp_core.svar.changes.charts import changes_chart
 from svarbp_core.svar.changes.coefficient_search import CoefficientSearch, search_coefficients
@@ -22,7 +23,7 @@ from svarbp_core.svar.changes.records import Change, ChangeTest, Event
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.changes.volatility_path import VolatilityPath, peg_notes
 from svarbp_core.svar.model import Model
-from svarbp_core.text import counted, listed, percent
+from svarbp_core.text import counted, listed, percent, spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,7 +38,9 @@ class Changes(Result):
     headline : str
         The clearest change, in a sentence.
     verdict : str
-        All changes, in the order of time.
+        All changes, in the order of time, and then `searched`.
+    searched : str
+        The dates that the tests cover, and what they could not test.
     changes : tuple of Change
         Each with its part, series, date, date set, size and p-values.
     clearest : int or None
@@ -58,7 +61,7 @@ class Changes(Result):
     variables, lags, first, last
         The VAR, and the periods of its sample after the lags.
     shortest : dict
-        The fewest observations that a regime may have, for each part.
+        The fewest observations that a test leaves in a regime, for each part.
 
     References
     ----------
@@ -83,6 +86,7 @@ class Changes(Result):
     last: str
     shortest: dict[str, int]
     notes: tuple[Note, ...]
+    searched: str
     _frame: pd.DataFrame = field(compare=False)
 
     @property
@@ -91,14 +95,14 @@ class Changes(Result):
         return _breaking(self.changes, self.weighted)
 
     def table(self) -> pd.DataFrame:
-        """A row for each change and series, with its size."""
+        """A row for each change and series, with its own date, date set and size."""
         rows = [
             {
-                "date": change.date,
+                "date": effect.date,
                 "part": change.part,
                 "series": ", ".join(effect.series),
                 f"{percent(self.set_level)} date set": describe_spans(
-                    change.spans, len(change.date_set)
+                    effect.spans, len(effect.date_set)
                 ),
                 **{name: getattr(effect, name) for name in _EFFECT_COLUMNS},
             }
@@ -146,7 +150,8 @@ class Changes(Result):
         lines = [f"- {words.brief(change)}" for change in changes]
         heading = f"What changed, with each {100 * self.set_level:g}% date set in brackets"
         path = [weighted_words.volatility(self.volatility.summary, True)] if count else []
-        return [self.headline, "\n".join([heading, *lines, *words.key(changes)]), *path, *steps]
+        listing = "\n".join([heading, *lines, *words.key(changes)])
+        return [self.headline, listing, *path, " ".join([self.searched, *steps])]
 
 
 def _breaking(changes: Sequence[Change], weighted: bool) -> tuple[Change, ...]:
@@ -184,9 +189,13 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
     verdict, clearest = words.verdict(breaking, events, none), words.clearest(breaking)
     if len(breaking) < len(changes):
         verdict = f"{verdict} {weighted_words.volatility(path.summary, bool(breaking))}".strip()
+    wanted = ["mean"] * design.constant + ["dynamics"] * (design.k > design.constant)
+    wanted += ["impact" if model.weighted else "correlation"] if design.n > 1 else []
+    searched = words.searched(tests[: len(first)], wanted)
     return Changes(
         headline=words.headline(breaking, none),
-        verdict=verdict,
+        verdict=f"{verdict} {searched}".strip(),
+        searched=searched,
         changes=tuple(changes),
         clearest=None if clearest is None else [*map(id, changes)].index(id(breaking[clearest])),
         events=events,
@@ -201,7 +210,7 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
         first=design.timeline.labels[0],
         last=design.timeline.labels[-1],
         shortest={
-            "mean": rules.shortest,
+            "mean": rules.nearest,
             "dynamics": rules.shortest_slopes,
             "volatility": rules.shortest_volatility,
             "impact" if model.weighted else "correlation": rules.shortest,
@@ -247,12 +256,21 @@ def _notes(
         )
         yield Note("breaks", text)
     yield from peg_notes(design)
-    ends = {rules.shortest, design.length - rules.shortest}
-    edges = [c.date for c in changes if c.part != "volatility" and c._cut in ends]
+    edges = [c for c in changes if c.part != "volatility" and _at_an_edge(c, design.timeline)]
     if edges:
+        dates = listed([spoken(date) for date in dict.fromkeys(c.date for c in edges)])
         text = (
-            f"The change after {listed(list(dict.fromkeys(edges)))} lies on the edge of the search "
-            "range, so its true date may be nearer the end of the sample. Lower the trimming to "
-            "look there."
+            f"The change after {dates} is dated as near the end of the sample as the model can be "
+            "estimated, so its true date may be nearer still."
         )
+        if any(change.part == "dynamics" for change in edges):
+            text += " To look there, use fewer lags or series."
         yield Note("dates", text)
+
+
+def _at_an_edge(change: Change, timeline: Timeline) -> bool:
+    """Whether its date is the first or last that could be tried, towards an end of the sample."""
+    early, dates = 2 * change._cut < len(timeline.labels), change.date_profile.dates
+    own = change._set._timeline.labels
+    end = 0 if early else -1
+    return change.date == dates[end] and own[end] == timeline.labels[end]

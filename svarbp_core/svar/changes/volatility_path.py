@@ -11,12 +11,13 @@ from svarbp_core.inference.result import Note, Record
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.questions import Shift, cuts_of
+from svarbp_core.svar.changes.words import how_volatile
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.pegs import pegged_stretches
 from svarbp_core.svar.reduced.volatility import local_scales
-from svarbp_core.text import listed, rounded
+from svarbp_core.text import listed, rounded, spoken
 
-_MOST_NAMED, _MOST_OF_ONE = 4, 2  # spells in all and of one series, to fit in two sentences
+_MOST_NAMED, _MOST_OF_ONE = 3, 2  # spells in all and of one series, to fit in two sentences
 _LASTING = 0.75  # the share of the periods on each side of a lasting shift that must bear it out
 
 
@@ -46,7 +47,7 @@ class VolatilityPath(Record):
     sd : array
         [date, variable]: each error's standard deviation, from the sizes of its neighbours.
     spells : tuple of Spell
-        The clearest episodes and lasting shifts, at most four. They start and end at dated steps.
+        The clearest episodes and lasting shifts, at most three. They start and end at dated steps.
     summary : str
         The same in a sentence or two. It is empty if there are no spells.
     """
@@ -59,10 +60,11 @@ class VolatilityPath(Record):
     @classmethod
     def of(cls, equations: Equations, steps: Sequence[Shift]) -> "VolatilityPath":
         design, errors = equations.design, equations.studentised
-        labels, spells = design.timeline.labels, list[Spell]()
+        labels, spells = design.timeline.labels, list[tuple[int, Spell]]()
         for i, name in enumerate(design.variables):
-            spells += _spells(name, labels, np.abs(errors[:, i]), cuts_of(steps, [i]))
-        clearest = sorted(spells, key=lambda spell: -spell._gain)[:_MOST_NAMED]
+            spells += enumerate(_spells(name, labels, np.abs(errors[:, i]), cuts_of(steps, [i])))
+        spells.sort(key=lambda each: (each[0], -each[1]._gain))  # every series' clearest first
+        clearest = [spell for _, spell in spells[:_MOST_NAMED]]
         clearest.sort(key=lambda spell: labels.index(spell.first))
         return cls(labels, local_scales(errors), tuple(clearest), _summary(clearest))
 
@@ -99,23 +101,25 @@ def _spells(name: str, labels: Sequence[str], sizes: Floats, cuts: list[int]) ->
         episode, begins = spell(rows), [each.first for each in found]
         if into * out < 0 < into * np.log(episode.ratio) and episode.first not in begins:
             found.append(episode)
-    return sorted(found, key=lambda each: -each._gain)[:_MOST_OF_ONE]
+    found.sort(key=lambda each: (not each.lasting and each.ratio < 1, -each._gain))
+    return found[:_MOST_OF_ONE]
 
 
 def _summary(spells: Sequence[Spell]) -> str:
+    """Of the forecast errors, whose size is what volatility means throughout."""
     episodes = [
-        f"those of {s.series} were {_times(s.ratio)} their usual size from {s.first} to {s.last}"
+        f"{_times(s.ratio)} its usual level in {s.series} from {spoken(s.first)} to "
+        f"{spoken(s.last)}"
         for s in spells
         if not s.lasting
     ]
     shifts = [
-        f"those of {s.series} have been {_times(s.ratio)} their earlier size since {s.first}"
+        f"{spoken(s.first)}, {s.series} has been {how_volatile(s.ratio)}"
         for s in spells
         if s.lasting
     ]
-    sentences = [f"{listed(clauses)}." for clauses in (episodes, shifts) if clauses]
-    starts = zip(("The errors", "Those"), sentences, strict=False)
-    return " ".join(start + sentence.removeprefix("those") for start, sentence in starts)
+    sentences = [f"Since {'; since '.join(shifts)}."] if shifts else []
+    return " ".join(sentences + ([f"Volatility was {listed(episodes)}."] if episodes else []))
 
 
 def _times(ratio: float) -> str:

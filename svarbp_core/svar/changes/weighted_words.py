@@ -6,13 +6,11 @@ from svarbp_core.svar.changes import words
 from svarbp_core.svar.changes.records import ChangeTest
 from svarbp_core.text import counted, listed, p_phrase, percent
 
-_PARTS = {"mean": "means", "dynamics": "dynamics", "impact": "relative impacts"}
-
 
 def no_regime(tests: Sequence[ChangeTest], level: float, steps: bool) -> str:
     """For a search that finds no change but, if there are `steps`, in volatility."""
-    own = [test for test in tests if test.part in _PARTS]
-    parts = [name for part, name in _PARTS.items() if any(test.part == part for test in own)]
+    own = [test for test in tests if test.part in words.PLURALS]
+    parts = [name for part, name in words.PLURALS.items() if any(test.part == part for test in own)]
     if not steps:
         if not tests:
             return words.no_change(level, None)
@@ -31,7 +29,7 @@ def no_regime(tests: Sequence[ChangeTest], level: float, steps: bool) -> str:
 
 def volatility(summary: str, others: bool) -> str:
     """To follow what is said of the `others`, or that there are none."""
-    return f"Volatility changed too. {summary}".strip() if others else summary
+    return summary or ("Volatility changed too." if others else "")
 
 
 def where_steps_are(count: int) -> str:

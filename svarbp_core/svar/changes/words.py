@@ -3,9 +3,22 @@
 from collections.abc import Sequence
 
 from svarbp_core.inference.date_set import describe_spans
-from svarbp_core.svar.changes.records import Change, Effect, Event
-from svarbp_core.text import listed, p_phrase, rounded
+from svarbp_core.svar.changes.records import Change, ChangeTest, Event
+from svarbp_core.text import listed, p_phrase, rounded, spoken
 
+PLURALS = {
+    "mean": "means",
+    "dynamics": "dynamics",
+    "impact": "relative impacts",
+    "correlation": "correlations",
+}
+_FRACTIONS = (
+    "half",
+    *(f"a {part}" for part in ("third", "quarter", "fifth", "sixth", "seventh")),
+    "an eighth",
+    "a ninth",
+    "a tenth",
+)
 _CLUSTERING = "Volatility clustering (GARCH effects)"
 
 
@@ -24,43 +37,39 @@ def part_name(kind: str, series: Sequence[str]) -> str:
 
 def test_name(kind: str, shape: str, series: Sequence[str]) -> str:
     subject = part_name(kind, series if len(series) == 1 else ["all series"]).removeprefix("the ")
-    how = {"break": "one break", "episode": "an episode", "recurrence": "a recurring regime"}
+    how = {
+        "break": "one break",
+        "episode": "an episode",
+        "recurrence": "a recurring regime",
+        "end": "one break up to the ends",
+    }
     return f"{subject[0].upper()}{subject[1:]}, {how[shape]}"
 
 
 def what_happened(change: Change) -> str:
     """A clause that a date can follow. It may start with a series' name, so it has no capital."""
-    effects = change.effects
-    if change.part == "volatility":
-        return listed([f"{e.series[0]} became {_how_volatile(e)}" for e in effects], limit=12)
-    if change.part == "correlation":
-        pair = listed(effects[0].series)
-        return f"the correlation between the errors of {pair} {_moved(effects[0], '.2f')}"
-    if change.part == "impact":
-        style = ".2f" if max(abs(effects[0].before), abs(effects[0].after)) >= 0.1 else ".2g"
-        return f"the {effects[0].measure} on {effects[0].series[0]} {_moved(effects[0], style)}"
-    if change.part == "mean":
-        shifts = [
-            f"the mean of {e.series[0]} shifted {'up' if e.after > e.before else 'down'}, as "
-            f"its intercept {_moved(e)}"
-            for e in effects
-        ]
-        return listed(shifts, limit=12)
-    subject = f"the dynamics of {listed(change.series, limit=12)} changed"
-    if len(effects) > 1 or not (effects[0].before or effects[0].after):
-        return subject
-    other = effects[0].measure.removeprefix("sum of lags of ")
-    lags = "its own lags" if other == effects[0].measure else f"the lags of {other}"
-    style = ".2f" if max(abs(effects[0].before), abs(effects[0].after)) >= 0.1 else ".2g"
-    return f"{subject}, and the summed coefficient on {lags} {_moved(effects[0], style)}"
+    if change.part == "dynamics" and len(change.effects) > 1:
+        return f"the dynamics of {listed(change.series, limit=12)} changed"
+    return listed([effect.description for effect in change.effects], limit=12)
+
+
+def when(change: Change) -> str:
+    if change.datable:
+        return f"After {spoken(change.date)}"
+    return f"At a time that cannot be dated ({spoken(change.date)} fits best)"
+
+
+def evidence_for(change: Change) -> str:
+    """The draws cannot tell smaller p-values apart."""
+    return "p < 0.01" if change.p_value < 0.01 else p_phrase(change.p_value)
 
 
 def finding(change: Change) -> str:
-    return f"After {change.date}, {what_happened(change)} ({p_phrase(change.p_value)})."
+    return f"{when(change)}, {what_happened(change)} ({evidence_for(change)})."
 
 
 def description(change: Change, coverage: float) -> str:
-    dates = describe_spans(change.spans, len(change.date_set))
+    dates = describe_spans([[*map(spoken, span)] for span in change.spans], len(change.date_set))
     sentences = [finding(change), f"The {100 * coverage:g}% date set is {dates}."]
     return " ".join(sentences + _against_clustering([change]))
 
@@ -69,8 +78,7 @@ def brief(change: Change) -> str:
     """One line of a list, which `key` explains."""
     dates = describe_spans(change.spans, len(change.date_set))
     doubt = " *" * (change.survives_clustering is False)
-    evidence = p_phrase(change.p_value)
-    return f"After {change.date} [{dates}], {what_happened(change)} ({evidence}).{doubt}"
+    return f"{when(change)} [{dates}], {what_happened(change)} ({evidence_for(change)}).{doubt}"
 
 
 def key(changes: Sequence[Change]) -> list[str]:
@@ -83,9 +91,9 @@ def event(changes: Sequence[Change]) -> str:
     """The first change gives the event its date."""
     clauses = []
     for change in changes:
-        own = f"; its own best date is {change.date}" * (change.date != changes[0].date)
-        clauses.append(f"{what_happened(change)} ({p_phrase(change.p_value)}{own})")
-    return f"After {changes[0].date}, {'; and '.join(clauses)}."
+        own = f"; its own best date is {spoken(change.date)}" * (change.date != changes[0].date)
+        clauses.append(f"{what_happened(change)} ({evidence_for(change)}{own})")
+    return f"{when(changes[0])}, {'; and '.join(clauses)}."
 
 
 def clearest(changes: Sequence[Change]) -> int | None:
@@ -134,7 +142,7 @@ def _against_clustering(changes: Sequence[Change]) -> list[str]:
             continue
         p_values = [change.p_clustering or 1 for change in own]
         parts = " or ".join(dict.fromkeys(change.part for change in own))
-        dates = listed(list(dict.fromkeys(change.date for change in own)), limit=12)
+        dates = listed(list(dict.fromkeys(spoken(change.date) for change in own)), limit=12)
         which = f"the change{'s' * (len(own) > 1)} in {parts}"
         which = "it" if len(changes) == 1 else which + f" after {dates}" * (len(own) < len(judged))
         bound = p_phrase(max(p_values) if survives else min(p_values))
@@ -144,13 +152,42 @@ def _against_clustering(changes: Sequence[Change]) -> list[str]:
     return sentences
 
 
-def _how_volatile(effect: Effect) -> str:
-    ratio = effect.after / max(effect.before, 1e-300)
+def how_volatile(ratio: float) -> str:
     if ratio >= 1.95:
         return f"{ratio:,.{1 if ratio < 10 else 0}f} times as volatile"
     return f"{min(abs(ratio - 1), 0.99):.0%} {'more' if ratio > 1 else 'less'} volatile"
 
 
-def _moved(effect: Effect, style: str = ".3g") -> str:
-    verb = "rose" if effect.after > effect.before else "fell"
-    return f"{verb} from {rounded(effect.before, style)} to {rounded(effect.after, style)}"
+def strongly(before: float, after: float) -> str:
+    """How a reaction of one sign compares with the earlier one."""
+    ratio = abs(after) / max(abs(before), 1e-300)
+    if not 0.095 < ratio < 10:
+        return f"far {'more' if ratio > 1 else 'less'} strongly"
+    if ratio >= 1.95:
+        return f"{ratio:.1f} times as strongly"
+    if ratio > 0.58:
+        return f"{abs(ratio - 1):.0%} {'more' if ratio > 1 else 'less'} strongly"
+    return f"about {_FRACTIONS[min(round(1 / ratio), 10) - 2]} as strongly"
+
+
+def moved(before: float, after: float) -> str:
+    style = "z.2f" if 0.1 <= max(abs(before), abs(after)) < 10 else ".3g"
+    style = ".2g" if max(abs(before), abs(after)) < 0.1 else style
+    verb = "rose" if after > before else "fell"
+    return f"{verb} from {rounded(before, style)} to {rounded(after, style)}"
+
+
+def searched(tests: Sequence[ChangeTest], wanted: Sequence[str]) -> str:
+    """Where each of the `wanted` parts was tested for a first change, if at all."""
+    ranges: dict[str, list[str]] = {}
+    for part in wanted:
+        own = [test.dates for test in tests if test.part == part]
+        dates = max(own, key=len, default=())
+        span = f"from {spoken(dates[0])} to {spoken(dates[-1])}" if dates else ""
+        ranges.setdefault(span, []).append(PLURALS[part])
+    untested = ranges.pop("", [])
+    clauses = [f"{listed(parts)} {span}" for span, parts in ranges.items()]
+    sentences = [f"The tests cover {', and '.join(clauses)}."] if clauses else []
+    if untested:
+        sentences.append(f"The {listed(untested)} could not be tested.")
+    return " ".join(sentences)

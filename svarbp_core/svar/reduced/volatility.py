@@ -28,6 +28,12 @@ def local_scales(errors: Floats) -> Floats:
     return np.column_stack([local_scale(each) for each in errors.T])
 
 
+def path_loss(errors: Floats) -> float:
+    """Minus the Laplace log-likelihood of errors (T, n) under their own paths."""
+    scales = local_scales(errors) / SD_OVER_MEAN
+    return float((np.log(scales) + (np.abs(errors) / scales).clip(max=OUTLIER)).sum())
+
+
 @njit(cache=True, nogil=True, error_model="numpy", fastmath={"reassoc", "contract"})
 def neighbours_mean(values: Floats, decays: Floats) -> Floats:
     """[decay, row]: the mean of the other rows, with weights that fall by `decay` a row."""

@@ -42,7 +42,8 @@ def test_a_shift_in_one_mean_is_named_and_dated_however_large(size):
     assert "100" in change.date_set
     assert change.p_clustering is None
     assert effect.after - effect.before == pytest.approx(size, rel=0.3)
-    assert "the mean of b shifted up" in found.verdict
+    said = re.search(r"the mean of b rose by ([\d,.]+), given the other series", found.verdict)
+    assert float(said[1].replace(",", "")) == pytest.approx(size / (1 - 0.5), rel=0.3)
 
 
 def test_an_episode_in_the_mean_gets_both_its_dates():

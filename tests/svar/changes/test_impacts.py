@@ -100,7 +100,7 @@ def test_a_change_of_impact_is_dated_and_sized_beside_a_change_in_volatility(bot
     found = search.what_changed
     assert found.changes[found.clearest] is change
     assert "the impact of a unit y1 shock on y3 rose from" in found.headline
-    assert "Volatility changed too" in found.verdict
+    assert found.volatility.summary and found.volatility.summary in found.verdict
     assert "volatility" in set(found.table()["part"])
     assert [found.changes[i] for event in found.events for i in event.changes] == [change]
     json.dumps(search.to_dict(), allow_nan=False)
