@@ -178,7 +178,7 @@ class Describer:
                 effects=effects,
                 test=test,
                 date_profile=DateProfile(found.candidates, found.profiles[0], found.critical_value),
-                datable=len(found.dates[0]) <= max(len(found.candidates) / 2, length / 4),
+                datable=len(found.dates[0]) <= max(len(found.candidates) / 2, length / 3),
                 _set=found,
                 _cut=shift.cut,
                 _strength=evidence.strength,

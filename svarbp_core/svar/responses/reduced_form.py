@@ -37,6 +37,10 @@ def covariance_p_value(design: Design, first: slice, second: slice, clustering: 
     """Given equal lag coefficients: Hotelling's two-sample test on the scores of the break test."""
     lagged, y = _net_of_terms(design, first, second)
     length, cut = len(y), first.stop - first.start
+    # The scores are of orthogonalised errors. The data set their order, the least clustered first.
+    sizes = np.abs(_less(y, np.linalg.qr(lagged)[0]))
+    sizes -= sizes.mean(axis=0)
+    y = y[:, np.argsort((sizes[1:] * sizes[:-1]).sum(axis=0) / (sizes**2).sum(axis=0))]
     try:
         scores = student_scores(y, np.hstack([np.ones((length, 1)), lagged]), 0)[1]
     except np.linalg.LinAlgError:

@@ -24,7 +24,7 @@ def test_the_dates_rest_on_the_parts_that_changed():
     found = find_breaks(design_d(0, "impact", 300), lags=8)
     assert found.dated_by == ("the covariance matrix of the errors",)
     assert found.date_set.test(["120"]).p_value > 0.05
-    assert f"What changed is {found.dated_by[0]}." in found.verdict
+    assert "Its tests found a change in the covariance matrix of the errors." in found.verdict
 
 
 def test_the_scheme_plays_no_part():

@@ -41,7 +41,7 @@ def test_the_date_set_is_that_of_each_change(result):
     assert found.test(["100", "160"]).p_value < 0.001
     assert np.nanmin(found.pair_table()) == pytest.approx(0, abs=1e-8)
     with pytest.raises(InputError, match="Break 1 can lie only"):
-        found.test(["5", "160"])
+        found.test(["2", "160"])
 
 
 def test_its_reliability_is_measured_by_its_own_tests(data):

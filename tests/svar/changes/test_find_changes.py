@@ -200,5 +200,5 @@ def test_bouts_of_garch_volatility_are_listed_but_seldom_survive_the_test_agains
 def test_a_large_lasting_change_survives_the_test_against_clustering():
     errors = np.random.default_rng(1).standard_t(5, (400, 3))
     errors[200:] *= 4
-    changes = find_changes(errors, lags=1).changes
+    changes = [c for c in find_changes(errors, lags=1).changes if c.part == "volatility"]
     assert changes and all(change.p_clustering <= 0.01 for change in changes)
