@@ -52,11 +52,11 @@ class Exploration(Analysis):
         )
 
     @cached_property
-    def profile(self) -> WaldProfile | None:  # type: ignore[override]
+    def profile(self) -> WaldProfile | None:
         return profile_if_any(self._model, IN_PROCESS)[0]
 
     @cached_property
-    def transmission(self) -> TransmissionBreak:  # type: ignore[override]
+    def transmission(self) -> TransmissionBreak:
         return transmission_break(self._model, self.breaks, IN_PROCESS)
 
     def plot(self) -> "Figure":

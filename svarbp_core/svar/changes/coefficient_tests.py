@@ -194,7 +194,9 @@ class CoefficientTests:
             one = spans[:, 1] == length
             inside = np.arange(len(spans)) < (trimmed if kind == "mean" else len(spans))
             parts: dict[Shape, Booleans] = {"break": one & inside, "episode": ~one}
-            for shape, part in (parts | ({} if inside.all() else {"end": one})).items():
+            if not inside.all():
+                parts["end"] = one
+            for shape, part in parts.items():
                 if part.any():
                     yield (Question(kind, series), shape), spans[part] + rows.start, wald[:, part]
 

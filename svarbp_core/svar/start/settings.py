@@ -30,7 +30,7 @@ SAFE = {
 }
 _MOST_SERIES, _OF_TOO_MANY = 12, 6
 _STATISTICAL = ("reflection", "pml")  # tried in this order: they assume less than Cholesky
-_TRIAL_DATES = 12
+_TRIAL_DATES = (1, 3, 12)
 
 
 @dataclass
@@ -168,11 +168,10 @@ def _can_fit(data: Data, settings: Specification) -> bool:
 
 def _choose_scheme(data: Data, settings: Specification, start: Start) -> None:
     start.settings["scheme"] = "cholesky"
-    if len(build_model(data, settings).design.variables) == 1:
+    if (model := build_model(data, settings)).design.n == 1:
         return
     for name in _STATISTICAL:
-        trial = settings.changed(scheme=name)
-        if _can_fit(data, trial) and _is_steady(build_model(data, trial)):
+        if 2 * model.needed <= model.design.length and _is_steady(model, name):
             start.settings |= {"scheme": name, "ordering": "own"}
             title = SCHEMES[name].title
             start.reasons.append(
@@ -185,11 +184,13 @@ def _choose_scheme(data: Data, settings: Specification, start: Start) -> None:
     )
 
 
-def _is_steady(model: Model) -> bool:
-    """Whether every shock is well identified on both sides of dates spread over the sample."""
+def _is_steady(model: Model, scheme: str) -> bool:
+    """Whether every shock is well identified on both sides of dates spread over the sample. Most
+    data already fail at the first few."""
     try:
-        window = Window.of(model, {"breaks": [], "shared": []}, None)
-        sweep = sweep_of(window, IN_PROCESS, every=max(len(window.cuts()) // _TRIAL_DATES, 1))
+        window = Window.of(model.under(scheme), {"breaks": [], "shared": []}, None)
+        steps = (max(len(window.cuts()) // count, 1) for count in _TRIAL_DATES)
+        sweeps = (sweep_of(window, IN_PROCESS, every) for every in steps)
+        return not any(sweep.failures or sweep.doubtful().any() for sweep in sweeps)
     except InputError:
         return False
-    return not (sweep.failures or sweep.doubtful().any())
