@@ -30,6 +30,7 @@ if TYPE_CHECKING:
         check_robustness,
         compare_transmission,
         diagnose,
+        explain_changes,
         explore,
         find_breaks,
         find_changes,
@@ -50,6 +51,7 @@ if TYPE_CHECKING:
     from svarbp_core.svar.regimes.result import Regimes
     from svarbp_core.svar.robustness.result import Robustness
     from svarbp_core.svar.settings import Specification
+    from svarbp_core.svar.shapes.result import Explanation
     from svarbp_core.svar.transmission.result import TransmissionBreak, TransmissionWindow
     from svarbp_core.system.api import date_system
     from svarbp_core.system.result import SystemBreaks
@@ -82,6 +84,7 @@ __all__ = [
     "EquationBreaks",
     "EquationSpecification",
     "ExogeneityCheck",
+    "Explanation",
     "Exploration",
     "HooverCheck",
     "Identification",
@@ -118,6 +121,7 @@ __all__ = [
     "date_breaks",
     "date_system",
     "diagnose",
+    "explain_changes",
     "explore",
     "find_breaks",
     "find_changes",
@@ -157,6 +161,7 @@ _HOMES = {
     "Regime": "svar.regimes.regime",
     "Regimes": "svar.regimes.result",
     "Robustness": "svar.robustness.result",
+    "Explanation": "svar.shapes.result",
     "Specification": "svar.settings",
     "TransmissionBreak": "svar.transmission.result",
     "TransmissionWindow": "svar.transmission.result",

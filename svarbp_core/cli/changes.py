@@ -1,4 +1,4 @@
-"""`svarbp changes`: what changed in a VAR, and when."""
+"""`svarbp changes` and `svarbp explain`: what changed in a VAR, when, and in what shape."""
 
 from svarbp_core.cli.flags import AsJson, FileArgument, load, show, with_flags
 from svarbp_core.series.prepare.settings import Preparation
@@ -17,3 +17,13 @@ def changes(
     from svarbp_core.svar.api import find_changes  # here, so that --help does not wait for numba
 
     show(find_changes(load(file, options).frame, **dict(specification)), as_json)
+
+
+@with_flags(without=set(Specification.model_fields) - _READ | {"set_level"})
+def explain(
+    file: FileArgument, options: ReadOptions, specification: Specification, as_json: AsJson = False
+) -> None:
+    """Was it a break at all? Weigh it against a gradual change and regimes that recur."""
+    from svarbp_core.svar.api import explain_changes
+
+    show(explain_changes(load(file, options).frame, **dict(specification)), as_json)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import typer
 
 from svarbp_core import __version__
-from svarbp_core.cli.changes import changes
+from svarbp_core.cli.changes import changes, explain
 from svarbp_core.cli.console import spell_out_missing_characters
 from svarbp_core.cli.date import date
 from svarbp_core.cli.explore import explore
@@ -21,6 +21,7 @@ from svarbp_core.errors import InputError, WorkError
 _COMMANDS = (
     explore,
     changes,
+    explain,
     run,
     date,
     system,

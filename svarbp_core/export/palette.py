@@ -16,6 +16,8 @@ PARTS = {
     "correlation": "#a13d8f",
     "impact": "#a13d8f",  # which takes the place of the correlations under weighting
 }
+# The rival explanations of a change.
+SHAPES = {"sudden": "#1d5fb8", "gradual": "#c2500a", "recurring": "#0b7a5b"}
 # For series of things that are not regimes: breaks, shocks, schemes (Tol's muted set).
 _OTHERS = ("#332288", "#44AA99", "#AA4499", "#999933", "#88CCEE", "#CC6677", "#117733", "#DDCC77")
 

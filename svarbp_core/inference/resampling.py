@@ -23,6 +23,9 @@ class Stream(IntEnum):
     CHOW = 4
     ROTATION = 5
     TRUST = 6
+    SHAPES = 10
+    DRIFT = 11
+    SWITCHING = 12
 
 
 def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:

@@ -29,6 +29,7 @@ from svarbp_core.svar.model import Model, build_model, lag_criteria
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.robustness.result import Robustness, robustness_of
 from svarbp_core.svar.settings import CHOSEN_FROM_DATA, Specification
+from svarbp_core.svar.shapes.result import Explanation, explanation_of, require_explainable
 from svarbp_core.svar.transmission.result import (
     TransmissionBreak,
     TransmissionWindow,
@@ -107,6 +108,46 @@ def find_changes(
     """
     model = _model(data, lags=lags, level=level, seed=seed, **settings)
     return call(workers, "Finding what changed", partial(changes_of, model))
+
+
+@takes(Specification)
+def explain_changes(
+    data: Data,
+    lags: int | str = 2,
+    *,
+    workers: Executor = IN_PROCESS,
+    **settings: Unpack["keywords.ExplainChanges"],
+) -> Explanation:
+    """Was it a break at all? Weigh it against stability, a gradual change and recurring regimes.
+
+    Each equation is weighted by its error's volatility path, so only its mean and dynamics are
+    judged. A shape is named if its posterior probability is at least 80%. With fifty years of
+    quarters the answer is often that the data cannot tell. It takes up to 12 series and 10,000
+    periods.
+
+    Returns
+    -------
+    Explanation
+        The verdict, and for each equation the evidence, the qLL test and each explanation's path.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> data = svarbp.read_series("sample_data/nile.csv")
+    >>> flow = svarbp.explain_changes(data, lags=0).equations[0]
+    >>> flow.shape, flow.breaks
+    ('sudden', ('1898',))
+
+    References
+    ----------
+    Elliott and Müller (2006), "Efficient tests for general persistent time variation in regression
+    coefficients".
+    """
+    model = _model(data, lags=lags, **settings)
+    require_explainable(model.design)
+    found = call(workers, "Finding what changed", partial(changes_of, model)).changes
+    work = partial(explanation_of, model, [vars(change) for change in found])
+    return call(workers, "Weighing a break against a drift", work)
 
 
 @takes(Specification)

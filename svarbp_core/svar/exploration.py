@@ -4,14 +4,16 @@ from collections.abc import Mapping
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
-from svarbp_core.execution import IN_PROCESS, Executor, call
-from svarbp_core.inference.result import unique
+from svarbp_core.execution import IN_PROCESS, Executor, call, one_blas_thread
+from svarbp_core.inference.result import plain, unique
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.svar.analysis import Analysis, findings_of, profile_if_any
 from svarbp_core.svar.breaks.profile import WaldProfile
 from svarbp_core.svar.model import Model, build_model
 from svarbp_core.svar.regimes.summary import asked_for, overview
 from svarbp_core.svar.settings import Specification
+from svarbp_core.svar.shapes.result import Explanation, explanation_of, refusal
+from svarbp_core.svar.shapes.words import ASSUMED, beside_breaks
 from svarbp_core.svar.start.settings import SAFE, Start, starting_settings
 from svarbp_core.svar.transmission.result import TransmissionBreak, transmission_break
 
@@ -27,6 +29,9 @@ class Exploration(Analysis):
 
     Attributes
     ----------
+    explanation : Explanation or None
+        The result of `explain_changes`, or None if the model is beyond its limits. It is computed
+        when it or the `verdict`, which ends with its finding, is first read.
     chosen : dict
         The settings that were chosen from the data. Pass them to any other call for the same model.
     reasons : tuple of str
@@ -51,6 +56,17 @@ class Exploration(Analysis):
             _model=model,
         )
 
+    @property
+    def verdict(self) -> str:
+        return " ".join([self.search.verdict, *self._on_drift()])
+
+    @cached_property
+    def explanation(self) -> Explanation | None:
+        if refusal(self._model.design):
+            return None
+        with one_blas_thread():
+            return explanation_of(self._model, [vars(change) for change in self.changes])
+
     @cached_property
     def profile(self) -> WaldProfile | None:
         return profile_if_any(self._model, IN_PROCESS)[0]
@@ -65,12 +81,28 @@ class Exploration(Analysis):
         return self.what_changed.plot() if separate else self.search.plot()
 
     def to_dict(self) -> dict[str, Any]:
-        return super().to_dict() | {"chosen": dict(self.chosen), "reasons": list(self.reasons)}
+        own = {
+            name: getattr(self, name) for name in ("verdict", "explanation", "chosen", "reasons")
+        }
+        return super().to_dict() | plain(own)
+
+    def _on_drift(self) -> list[str]:
+        if self.explanation:
+            text = beside_breaks(self.explanation.to_dict(), bool(self.breaks))
+        else:
+            text = f"{ASSUMED} {refusal(self._model.design)}" if self.breaks else ""
+        return [text] if text else []
 
     def _sections(self) -> list[str]:
         heading = " ".join([f"{self._heading()}.", *self.reasons])
         regimes = [overview(self.fit)] if self.breaks else []
-        return [heading, *self.search._findings(), *regimes, *asked_for(self.fit)]
+        return [
+            heading,
+            *self.search._findings(),
+            *self._on_drift(),
+            *regimes,
+            *asked_for(self.fit),
+        ]
 
 
 def exploration_of(data: Data, given: Mapping[str, Any], workers: Executor) -> Exploration:

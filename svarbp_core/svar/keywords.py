@@ -213,6 +213,11 @@ class CompareTransmission(
 class Diagnose(_Common, _MaxLags, _Scheme, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed): ...
 
 
+class ExplainChanges(
+    _Common, _MaxLags, _Scheme, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
+): ...
+
+
 class Explore(
     _Common, _Lags, _MaxLags, _Scheme, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
 ): ...
