@@ -7,14 +7,14 @@ meanwhile. Afterwards it holds the `settings` that were chosen, and the `reasons
 
 from collections.abc import Iterator
 
-from dash import dcc
+from dash import dcc, html
 
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.start.settings import SAFE
 from svarbp_core.svar.tasks.advice import START
 
 from ..page import Card, Context, Exhibit
-from ..widgets.messages import remark
+from ..widgets.messages import remark, remedy_button
 
 
 def chosen_for_user(context: Context) -> list[str]:
@@ -26,7 +26,8 @@ def chosen_for_user(context: Context) -> list[str]:
 def pending(kept: Json, settle: bool) -> Json:
     """`kept` are the settings that the user made and that go on to the new data."""
     free = [name for name in SAFE if name not in kept]
-    return {"pending": True, "free": free, "settle": settle, "settings": None, "reasons": None}
+    unknown = dict.fromkeys(("settings", "reasons", "offers"))
+    return {"pending": True, "free": free, "settle": settle, **unknown}
 
 
 def _build(context: Context) -> Iterator[Exhibit]:
@@ -38,7 +39,9 @@ def _build(context: Context) -> Iterator[Exhibit]:
     elif opening.get("reasons") and not context.settings.get("steps"):  # they were of other series
         if len(chosen_for_user(context)) < len(opening["settings"]):
             return
-        yield remark(" ".join(opening["reasons"]))
+        yield from map(remedy_button, opening.get("offers") or ())
+        why = [html.Summary("Why these settings?"), remark(" ".join(opening["reasons"]))]
+        yield html.Details(why, className="folded", open="columns" in opening["settings"])
 
 
 OPENING = Card("opening", _build, wants=(START,), plain=True)

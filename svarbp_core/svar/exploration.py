@@ -5,7 +5,7 @@ from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 from svarbp_core.execution import IN_PROCESS, Executor, call, one_blas_thread
-from svarbp_core.inference.result import plain, unique
+from svarbp_core.inference.result import Note, plain, unique
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.svar.analysis import Analysis, findings_of, profile_if_any
 from svarbp_core.svar.breaks.profile import WaldProfile
@@ -16,9 +16,12 @@ from svarbp_core.svar.shapes.result import Explanation, explanation_of, refusal
 from svarbp_core.svar.shapes.words import ASSUMED, beside_breaks
 from svarbp_core.svar.start.settings import SAFE, Start, starting_settings
 from svarbp_core.svar.transmission.result import TransmissionBreak, transmission_break
+from svarbp_core.text import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_MOST_WARNINGS = 3
 
 
 class Exploration(Analysis):
@@ -44,13 +47,21 @@ class Exploration(Analysis):
 
     def __init__(self, model: Model, start: Start, workers: Executor) -> None:
         changes, search, fit = findings_of(model, workers)
+        offers = [
+            Note(
+                "identification",
+                f"{offer.label}: pass {_as_keywords(offer.settings)}.",
+                remedy=offer,
+            )
+            for offer in start.offers
+        ]
         vars(self).update(
             specification=model.specification,
             lags=model.design.lags,
             what_changed=changes,
             search=search,
             fit=fit,
-            notes=unique([*search.notes, *changes.notes, *fit.notes]),
+            notes=unique([*offers, *search.notes, *changes.notes, *fit.notes]),
             chosen=start.settings,
             reasons=tuple(start.reasons),
             _model=model,
@@ -103,6 +114,17 @@ class Exploration(Analysis):
             *regimes,
             *asked_for(self.fit),
         ]
+
+    def _noted(self) -> dict[str, list[str]]:
+        """Only the weightiest, so that the summary fits on a screen."""
+        shown = super()._noted().get("Warnings", [])[:_MOST_WARNINGS]
+        if rest := len(self.warnings) - len(shown):
+            shown.append(f"The attribute warnings holds {counted(rest, 'lesser note')}.")
+        return {"Warnings, the weightiest first": shown} if shown else {}
+
+
+def _as_keywords(settings: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={value!r}" for name, value in settings.items())
 
 
 def exploration_of(data: Data, given: Mapping[str, Any], workers: Executor) -> Exploration:

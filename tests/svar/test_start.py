@@ -30,6 +30,9 @@ def with_hole(data):
         (noise(120, 6).cumsum(), {}, "Cholesky"),
         (noise(150, 40), {}, "first 6 of 40 series"),
         (noise(90, 2).assign(flat=1.0, total=lambda d: d.y0 + d.y1), {}, "flat and total"),
+        (noise(90, 2).assign(lead=lambda d: d.y0.shift(-1)), {}, "a lag or a sum of others: lead"),
+        (noise(90, 2).assign(war=lambda d: 1.0 * (d.index.year > 1980)), {}, "indicator"),
+        (noise(90, 2).assign(late=lambda d: d.y0.cumsum()[30:]), {}, "would drop 30 periods"),
         (with_hole(noise(90, 2)), {}, "interpolation: y0 in 1980Q1"),
         (noise(60, 3), {"lags": 12}, "is long enough for no more than"),
         (noise(24, 2), {}, "lag"),
@@ -59,6 +62,16 @@ def test_without_weighting_the_breaks_have_common_dates(given):
     start = starting_settings([noise(120, 2)], given, SAFE.keys() - given, True)
     assert start.settings["procedure"] == "calibrated"
     assert "weighting" not in start.settings
+
+
+def test_a_series_that_looks_like_an_instrument_is_offered_as_one():
+    data = noise(200, 2)
+    data["z"] = (data.y1 + noise(200, 1).y0)[80:]
+    found = svarbp.explore(data)
+    assert (found.fit.variables, found.regimes[0].first) == (("y0", "y1"), "1971Q1")
+    offer = found.notes[0].remedy.settings
+    assert offer == {"scheme": "proxy", "instrument": "z", "target": "y1"}
+    assert svarbp.explore(data, **offer).fit.variables == ("y0", "y1")
 
 
 def test_the_remedy_for_an_outlier_removes_it():

@@ -14,6 +14,7 @@ import numpy as np
 from svarbp_core.arrays import Booleans, Floats, Integers
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.timeline import segments
+from svarbp_core.svar.changes.date_sets import DATE_PARAMETERS
 from svarbp_core.svar.changes.equations import TAILS, Equations, residuals_on, whitening
 from svarbp_core.svar.changes.family import BATCH, Family, Level, simulate
 from svarbp_core.svar.changes.kernel import regression_gains
@@ -29,6 +30,7 @@ from svarbp_core.svar.changes.questions import (
 )
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
 from svarbp_core.svar.reduced.ols import root_moduli
+from svarbp_core.svar.reduced.volatility import path_loss
 
 _DRAWS = 416
 _CACHED = 250_000  # numbers in the samples that are tested together, to stay in the cache
@@ -65,6 +67,8 @@ class CoefficientTests:
         known = self.equations.shifts
         shifted = self._shifted(self.equations)
         if longer and shifted.longer.added:
+            shifted = self._shifted_twice(shifted)
+        if longer and shifted.longer.added:
             # The most likely shifts of a short VAR may be poor ones, so they are sought again.
             shifted = self._shifted(shifted.longer.with_shifts(known))
         return replace(self, equations=shifted.with_shifts(known)), shifted.studentised
@@ -75,6 +79,19 @@ class CoefficientTests:
         best = {s.question: s.cuts[0] for s in sorted(means, key=lambda s: s.statistic)}
         shifts = [*equations.shifts, *(Shift(question, cut) for question, cut in best.items())]
         return first.equations.with_shifts(shifts).reweighted()
+
+    def _shifted_twice(self, once: Equations) -> Equations:
+        """With a second shift in one mean, if AIC prefers that to some of the further lags."""
+        scans = replace(self, equations=once).scans()
+        means = [s for s in scans if (s.question.kind, s.shape) == ("mean", "break")]
+        if not (own := [scan for scan in means if len(scan.question.series) == 1]):
+            return once
+        best = max(own, key=lambda scan: scan.statistic)
+        twice = once.with_shifts([*once.shifts, Shift(best.question, best.cuts[0])]).reweighted()
+        if not (saved := once.design.n**2 * (once.longer.added - twice.longer.added)) > 0:
+            return once
+        gain = path_loss(once.longer.residuals) - path_loss(twice.longer.residuals)
+        return twice if gain + saved > 1 + DATE_PARAMETERS else once
 
     def family(
         self, scans: Sequence[Scan], errors: Floats, level: Level, key: tuple[int, ...]

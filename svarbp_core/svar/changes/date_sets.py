@@ -132,6 +132,8 @@ def _critical_value(gain: float, parameters: int, coverage: float) -> float:
     def excess(value: float) -> float:
         return float(value + parameters * np.log1p(-value / gain) - usual)
 
+    if gain > 1e12:  # a fit without error, whose logarithm would overflow
+        return usual
     if gain <= parameters or excess(gain - parameters) <= 0:
         return max(gain, usual)
     return float(brentq(excess, 0, gain - parameters))

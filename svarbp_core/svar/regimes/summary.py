@@ -1,6 +1,7 @@
 """The regimes in a summary: in brief for a whole analysis, and otherwise with their estimates."""
 
 from collections.abc import Sequence
+from math import isnan
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -34,7 +35,7 @@ def overview(fit: "Regimes") -> str:
         below = [
             "p tests that the responses are the previous regime's. It takes the date as known."
         ]
-    if (joint := fit.equal_responses) and len(joint.regimes) > 2:
+    if (joint := fit.equal_responses) and len(joint.regimes) > 2 and not isnan(joint.p_value):
         below.append(
             f"Test that the responses are the same in {len(joint.regimes)} regimes at once: "
             f"{p_phrase(joint.p_value)}."

@@ -5,21 +5,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
-
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS
+from svarbp_core.inference.result import Remedy
 from svarbp_core.series.prepare.sample import Data, available_series, prepare
 from svarbp_core.settings import ChoiceError
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
+from svarbp_core.svar.identification.options import series_settings
 from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.model import Model, build_model
-from svarbp_core.svar.reduced.rank import first_dependency
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.start.lags import starting_lags
-from svarbp_core.text import counted, listed
+from svarbp_core.svar.start.series import starting_series
+from svarbp_core.text import counted
 
 SAFE = {
     "lags": "aic",
@@ -28,7 +28,6 @@ SAFE = {
     "procedure": "separate",
     "shock_size": "unit",
 }
-_MOST_SERIES, _OF_TOO_MANY = 12, 6
 _STATISTICAL = ("reflection", "pml")  # tried in this order: they assume less than Cholesky
 _TRIAL_DATES = (1, 3, 12)
 
@@ -37,6 +36,7 @@ _TRIAL_DATES = (1, 3, 12)
 class Start:
     settings: dict[str, Any] = field(default_factory=dict)
     reasons: list[str] = field(default_factory=list)
+    offers: list[Remedy] = field(default_factory=list)  # other settings that the data suggest
 
 
 def starting_settings(
@@ -68,35 +68,19 @@ def starting_settings(
 
 
 def _choose_series(data: Data, settings: Specification, start: Start) -> None:
+    if settings.columns:
+        return
     table = available_series(data, settings).frame.dropna(axis=1, how="all")
-    if settings.columns or table.empty:
-        return
-    most = max(1, min(_MOST_SERIES, len(table) // 10))
-    most = min(most, _OF_TOO_MANY) if table.shape[1] > most else most
-    kept: list[str] = []
-    passed: dict[str, list[str]] = {}
-    for name in table:
-        if len(kept) == most:
-            break
-        values = table[[*kept, name]].dropna().to_numpy(float)
-        if kept and len(values) < table[kept].dropna().shape[0] / 3:
-            passed.setdefault("too short", []).append(name)
-        elif len(values) > len(kept) + 2 and _redundant(values):
-            passed.setdefault("constant, a time trend or a sum of others", []).append(name)
-        else:
-            kept.append(name)
-    if not kept or len(kept) == table.shape[1]:
-        return
-    start.settings["columns"] = kept
-    start.reasons += [f"Left out as {why}: {listed(names)}." for why, names in passed.items()]
-    if len(kept) + sum(map(len, passed.values())) < table.shape[1]:
-        start.reasons.append(
-            f"These are the first {len(kept)} of {table.shape[1]} series; choose yours below."
-        )
-
-
-def _redundant(values: Any) -> bool:
-    return first_dependency(np.column_stack([np.arange(len(values)), values])) is not None
+    outside = [getattr(settings, name) for name in series_settings(Specification, "outside")]
+    chosen = starting_series(table.drop(columns=outside, errors="ignore"), settings.exogenous)
+    if chosen.reasons:
+        start.settings["columns"] = chosen.kept
+        start.reasons += chosen.reasons
+    if "scheme" in start.settings:
+        start.offers += [
+            Remedy(f"Use {name} as an instrument", {"scheme": "proxy", "instrument": name} | target)
+            for name, target in chosen.instruments.items()
+        ]
 
 
 def _close_gaps(data: Data, settings: Specification, start: Start) -> None:

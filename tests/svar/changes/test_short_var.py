@@ -7,6 +7,7 @@ import statsmodels.api as sm
 from scipy.signal import lfilter
 
 from benchmarks.changes import first_round
+from svarbp_core import find_changes
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.questions import Question, Shift
 from svarbp_core.svar.reduced.design import build_design
@@ -80,3 +81,9 @@ def test_a_few_wild_months_do_not_choose_the_lags():
     monthly = data.set_axis(pd.period_range("1980", periods=500, freq="M"))
     assert starting_lags(build_design(monthly, 1))[0] == 12
     assert starting_lags(build_design(monthly, 1), most=3)[0] == 3
+
+
+def test_two_shifts_in_a_mean_do_not_pass_for_omitted_lags(shared_data):
+    """The real interest rate of Bai and Perron (2003)."""
+    changes = find_changes(shared_data("real_interest_rate"), lags=0).changes
+    assert [change.date for change in changes if change.part == "mean"] == ["1972Q3", "1980Q3"]
