@@ -25,9 +25,11 @@ if TYPE_CHECKING:
     from svarbp_core.svar.api import (
         analyze,
         check_cointegration,
+        check_date,
         check_identification,
         check_reliability,
         check_robustness,
+        compare_samples,
         compare_transmission,
         diagnose,
         explain_changes,
@@ -36,6 +38,7 @@ if TYPE_CHECKING:
         find_changes,
         find_transmission_break,
         fit_regimes,
+        monitor,
         select_lags,
         wald_profile,
     )
@@ -47,6 +50,10 @@ if TYPE_CHECKING:
     from svarbp_core.svar.diagnostics.reliability import Reliability
     from svarbp_core.svar.diagnostics.result import Diagnostics
     from svarbp_core.svar.exploration import Exploration
+    from svarbp_core.svar.present.date_check import DateCheck
+    from svarbp_core.svar.present.forecast import Forecast
+    from svarbp_core.svar.present.monitoring import Monitoring
+    from svarbp_core.svar.present.samples import SampleComparison
     from svarbp_core.svar.regimes.regime import Regime
     from svarbp_core.svar.regimes.result import Regimes
     from svarbp_core.svar.robustness.result import Robustness
@@ -79,6 +86,7 @@ __all__ = [
     "Change",
     "Changes",
     "Cointegration",
+    "DateCheck",
     "DateSet",
     "Diagnostics",
     "EquationBreaks",
@@ -86,9 +94,11 @@ __all__ = [
     "ExogeneityCheck",
     "Explanation",
     "Exploration",
+    "Forecast",
     "HooverCheck",
     "Identification",
     "InputError",
+    "Monitoring",
     "NeutralityCheck",
     "OrderingCheck",
     "Preparation",
@@ -99,6 +109,7 @@ __all__ = [
     "Reliability",
     "Result",
     "Robustness",
+    "SampleComparison",
     "Specification",
     "SystemBreaks",
     "SystemSpecification",
@@ -111,12 +122,14 @@ __all__ = [
     "analyze",
     "check_blocks",
     "check_cointegration",
+    "check_date",
     "check_exogeneity",
     "check_hoover",
     "check_identification",
     "check_neutrality",
     "check_reliability",
     "check_robustness",
+    "compare_samples",
     "compare_transmission",
     "date_breaks",
     "date_system",
@@ -128,6 +141,7 @@ __all__ = [
     "find_ordering",
     "find_transmission_break",
     "fit_regimes",
+    "monitor",
     "prepare",
     "read_series",
     "select_lags",
@@ -158,6 +172,10 @@ _HOMES = {
     "Identification": "svar.diagnostics.checks",
     "Reliability": "svar.diagnostics.reliability",
     "Diagnostics": "svar.diagnostics.result",
+    "DateCheck": "svar.present.date_check",
+    "Forecast": "svar.present.forecast",
+    "Monitoring": "svar.present.monitoring",
+    "SampleComparison": "svar.present.samples",
     "Regime": "svar.regimes.regime",
     "Regimes": "svar.regimes.result",
     "Robustness": "svar.robustness.result",

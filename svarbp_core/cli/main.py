@@ -11,6 +11,7 @@ from svarbp_core.cli.console import spell_out_missing_characters
 from svarbp_core.cli.date import date
 from svarbp_core.cli.explore import explore
 from svarbp_core.cli.inspect import inspect
+from svarbp_core.cli.monitor import monitor
 from svarbp_core.cli.projections import projections
 from svarbp_core.cli.run import run
 from svarbp_core.cli.system import system
@@ -23,6 +24,7 @@ _COMMANDS = (
     changes,
     explain,
     run,
+    monitor,
     date,
     system,
     projections,

@@ -26,6 +26,7 @@ class Stream(IntEnum):
     SHAPES = 10
     DRIFT = 11
     SWITCHING = 12
+    PRESENT = 20
 
 
 def generator(seed: int, stream: Stream, *key: int) -> np.random.Generator:

@@ -26,6 +26,10 @@ from svarbp_core.svar.diagnostics.result import Diagnostics, diagnostics_of
 from svarbp_core.svar.exploration import Exploration, exploration_of
 from svarbp_core.svar.identification.pattern import MOST_CELLS
 from svarbp_core.svar.model import Model, build_model, lag_criteria
+from svarbp_core.svar.present.date_check import DateCheck, date_check_of
+from svarbp_core.svar.present.monitoring import Monitoring, fitted_up_to, monitoring_of, usual_since
+from svarbp_core.svar.present.one_step import given_shifts, shifts_of
+from svarbp_core.svar.present.samples import SampleComparison, comparison_of
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.robustness.result import Robustness, robustness_of
 from svarbp_core.svar.settings import CHOSEN_FROM_DATA, Specification
@@ -271,6 +275,148 @@ def fit_regimes(
     model.check_scheme()
     search = search_breaks(model, workers)
     return regimes_of(model, search.breaks, workers, search._shared, search.notes)
+
+
+@takes(Specification)
+def check_date(
+    data: Data,
+    date: Any,
+    lags: int | str = 2,
+    *,
+    periods: int | None = None,
+    method: str = "robust",
+    **settings: Unpack["keywords.CheckDate"],
+) -> DateCheck:
+    """Did anything change after this date? It may lie as near the end as one period.
+
+    The date must be chosen without a look at these data; `find_changes` allows for a search. Any
+    given `breaks` or `changes` before it are part of the model, and the next one ends the test.
+
+    Parameters
+    ----------
+    date : str
+        The last period before those that are tested.
+    periods : int, optional
+        How many periods after it to test; by default all.
+    method : {"robust", "andrews"}, default "robust"
+        "robust" allows for changing volatility, and tests each part. "andrews" is the published S
+        test of each equation, for which large shocks count as a change.
+
+    Returns
+    -------
+    DateCheck
+        The verdict, the p-value for all means and dynamics, and a test for each equation and part.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> data = svarbp.read_series("sample_data/nile.csv")
+    >>> print(svarbp.check_date(data, "1898", lags=0).headline)
+    After 1898, the mean of ... changed (p ...).
+
+    References
+    ----------
+    Andrews (2003), "End-of-sample instability tests".
+    """
+    model = _model(data, lags=lags, **{"scheme": "cholesky", **settings})
+    work = partial(date_check_of, model, date, given_shifts(model), periods, method)
+    return call(IN_PROCESS, "Checking the date", work)
+
+
+@takes(Specification)
+def monitor(
+    data: Data,
+    since: Any = None,
+    lags: int | str = 2,
+    level: float = 0.05,
+    *,
+    method: str = "robust",
+    window: float = 0.5,
+    **settings: Unpack["keywords.Monitor"],
+) -> Monitoring:
+    """Fit the model up to a date, and raise an alarm when the later data stop agreeing with it.
+
+    `level` is the chance of any false alarm, however often you look and however long you go on.
+    Any given `breaks` or `changes` before the date are part of the model.
+
+    Parameters
+    ----------
+    since : str, optional
+        The last period that the model is fitted to; by default five years before the end. Keep it
+        the same as the data grow.
+    method : {"robust", "OLS-CUSUM", "OLS-MOSUM", "ME"}, default "robust"
+        "robust" tells a change in the coefficients from a run of large shocks. The others are the
+        published monitors, which take volatility to be constant.
+    window : float, default 0.5
+        The share of the fitted periods that OLS-MOSUM and ME move over.
+
+    Returns
+    -------
+    Monitoring
+        The verdict, the alarms, and the evidence at each period.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> data = svarbp.read_series("sample_data/nile.csv")
+    >>> [alarm.part for alarm in svarbp.monitor(data, "1896", lags=0).alarms]
+    ['mean']
+
+    References
+    ----------
+    Chu, Stinchcombe and White (1996); Zeileis, Leisch, Kleiber and Hornik (2005); Otto and Breitung
+    (2023).
+    """
+    model = _model(data, lags=lags, level=level, **{"scheme": "cholesky", **settings})
+    since = usual_since(model.design) if since is None else since
+    model = fitted_up_to(data, model, since)
+    work = partial(monitoring_of, model, since, given_shifts(model), method, window)
+    return call(IN_PROCESS, "Monitoring", work)
+
+
+@takes(Specification)
+def compare_samples(
+    data: Data,
+    breaks: Dates = "auto",
+    lags: int | str = 2,
+    *,
+    steps_ahead: int | None = None,
+    workers: Executor = IN_PROCESS,
+    **settings: Unpack["keywords.CompareSamples"],
+) -> SampleComparison:
+    """Which sample should I use? Compare forecasts out of sample, with and without the breaks.
+
+    The rivals are the whole sample, the sample since the last break, and an average over that
+    break's date set.
+
+    Parameters
+    ----------
+    steps_ahead : int, optional
+        Forecasts run from 1 to so many periods ahead; by default a year.
+
+    Returns
+    -------
+    SampleComparison
+        The advice in a sentence, each sample's relative errors, and whether they differ by chance.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> data = svarbp.read_series("sample_data/nile.csv")
+    >>> svarbp.compare_samples(data, lags=0).last_break
+    '1898'
+
+    References
+    ----------
+    Pesaran and Timmermann (2007); Diebold and Mariano (1995).
+    """
+    model = _model(data, breaks=breaks, lags=lags, **settings)
+    search = search_breaks(model, workers)
+    shifts = shifts_of(model, search.breaks, search._shared or model.specification.changes)
+    sets = dict(zip(search.breaks, search.date_set.dates, strict=True)) if search.date_set else {}
+    return call(
+        workers, "Comparing samples", partial(comparison_of, model, shifts, sets, steps_ahead)
+    )
 
 
 @takes(Specification)

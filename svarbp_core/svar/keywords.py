@@ -195,6 +195,11 @@ class CheckCointegration(
 ): ...
 
 
+class CheckDate(
+    _Common, _MaxLags, _Scheme, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
+): ...
+
+
 class CheckReliability(
     _Common, _MaxLags, _Scheme, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
 ): ...
@@ -202,6 +207,11 @@ class CheckReliability(
 
 class CheckRobustness(
     _Common, _MaxLags, _Scheme, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
+): ...
+
+
+class CompareSamples(
+    _Common, _MaxLags, _Scheme, _Level, _Trim, _Horizon, _BandLevel, _Draws, _Seed
 ): ...
 
 
@@ -235,6 +245,9 @@ class FindTransmissionBreak(
 
 
 class FitRegimes(_Common, _MaxLags, _Level, _Trim): ...
+
+
+class Monitor(_Common, _MaxLags, _Scheme, _Breaks, _Trim, _Horizon, _BandLevel, _Draws, _Seed): ...
 
 
 class SelectLags(

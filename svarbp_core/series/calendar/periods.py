@@ -18,6 +18,7 @@ from svarbp_core.series.calendar.frequencies import (
     days_of,
     frequency_of,
     to_periods,
+    trading_weekdays,
 )
 from svarbp_core.series.calendar.parsing import ORDERS, day_of, in_order, read_dates
 from svarbp_core.series.calendar.spellings import Kind, Spelled, spell
@@ -33,6 +34,7 @@ __all__ = [
     "frequency_of",
     "label_runs",
     "period_labels",
+    "periods_after",
     "periods_from",
     "sample_range",
     "season_numbers",
@@ -138,6 +140,17 @@ def span_mask(index: pd.Index, span: str) -> np.ndarray:
     if not start and not end:
         raise InputError(f"{span!r} is not a span of dates. Write one like 2020-03..2020-09.")
     return within(index, start, end if dots else start)
+
+
+def periods_after(index: pd.Index, count: int) -> pd.Index:
+    """The periods that would come next. Trading days keep their weekdays, and know no holidays."""
+    if frequency_of(index) is None:
+        return pd.RangeIndex(index[-1] + 1, index[-1] + 1 + count, name=index.name)
+    daily = frequency_of(index) == "daily"
+    following = pd.period_range(index[-1] + 1, periods=count * (7 if daily else 1), name=index.name)
+    if daily:
+        following = following[np.isin(following.day_of_week, trading_weekdays(index))]
+    return following[:count]
 
 
 def periods_from(start: str, frequency: Frequency | None, count: int) -> pd.PeriodIndex:

@@ -1,6 +1,6 @@
 """Each regime's estimates and responses, and the differences between regimes."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -24,6 +24,7 @@ from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.identification.estimate import Request
 from svarbp_core.svar.identification.naming import named_shocks
 from svarbp_core.svar.model import Model
+from svarbp_core.svar.present.forecast import Forecast
 from svarbp_core.svar.reduced.chow import ChowTest, chow_tests
 from svarbp_core.svar.reduced.ols import without_fixed
 from svarbp_core.svar.regimes.all_regimes import EqualResponses, equal_responses
@@ -47,6 +48,7 @@ from svarbp_core.svar.regimes.data_cautions import scale_notes
 from svarbp_core.svar.regimes.description import described
 from svarbp_core.svar.regimes.each_regime import each_regime, labelled
 from svarbp_core.svar.regimes.fitting import Fitted, fit_at
+from svarbp_core.svar.regimes.forecasts import forecast_at
 from svarbp_core.svar.regimes.freed import Freed, freed
 from svarbp_core.svar.regimes.influence import influence_notes
 from svarbp_core.svar.regimes.plotting import chart_of
@@ -243,6 +245,29 @@ class Regimes(Result):
         """
         places = self._place(earlier), self._place(later)
         return variance_change(self._model, self._fitted, *places, horizon).table()
+
+    def forecast(
+        self,
+        steps: int,
+        *,
+        volatility: str | None = None,
+        exogenous: Mapping[str, Any] | pd.DataFrame | None = None,
+    ) -> Forecast:
+        """Forecast from the last regime. The scheme plays no part.
+
+        Parameters
+        ----------
+        steps : int
+            The number of periods ahead.
+        volatility : {"today", "regime"}, optional
+            "today" starts the bands from the recent size of the errors, and allows for their tails
+            and for the coefficients' sampling error. "regime" gives the textbook's normal bands
+            from the last regime's covariance. The default is "today" with weighting.
+        exogenous : dict or DataFrame, optional
+            For each exogenous series a number, or one for each step; by default its last value.
+        """
+        options = {"volatility": volatility, "exogenous": exogenous}
+        return forecast_at(self._model, self.breaks, self.what_breaks, steps, **options)
 
     def exogenous_table(self) -> pd.DataFrame:
         """The responses to a rise of one unit, for one period, in each exogenous series."""

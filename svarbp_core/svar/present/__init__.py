@@ -1,0 +1,1 @@
+"""The end of the sample: tests after a date, monitoring, and forecasts."""
