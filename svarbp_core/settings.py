@@ -3,7 +3,7 @@
 import inspect
 import re
 import textwrap
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from types import NoneType, UnionType
@@ -77,6 +77,10 @@ class Settings(BaseModel):
     def changed(self, **values: Any) -> Self:
         """A validated copy with some values replaced."""
         return self.checked(**{**dict(self), **values})
+
+    def idle(self) -> Iterator[tuple[Iterable[str], str]]:
+        """Settings that the others leave without an effect, with words that say when."""
+        yield from ()
 
     @classmethod
     def _explain(cls, problem: Mapping[str, Any]) -> str:

@@ -17,6 +17,7 @@ from svarbp_core.equation.settings import EquationSpecification
 from svarbp_core.errors import InputError
 from svarbp_core.execution import one_blas_thread
 from svarbp_core.inference.result import unique
+from svarbp_core.inference.unread import idle_notes
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.settings import takes
 from svarbp_core.text import counted, listed
@@ -125,6 +126,7 @@ def _result(model: EquationModel) -> EquationBreaks:
         residuals=fit.errors,
         notes=unique(
             [
+                *idle_notes(settings),
                 *design.notes,
                 *cautions.search_notes(model, best, chosen=select is not None),
                 *cautions.error_notes(model, fit),

@@ -1,5 +1,6 @@
 """Every setting of an equation, with its default. Python, the command and the page share it."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -86,6 +87,15 @@ class EquationSpecification(Preparation):
         "number of breaks if a test does. By default HAC tests get 199, for comparison only",
     )
     seed: int = Field(default=0, ge=0, description="Seed of those draws")
+
+    def idle(self) -> Iterator[tuple[Iterable[str], str]]:
+        if self.error_variance != "hac":
+            yield ["kernel", "bandwidth", "prewhiten"], "unless error_variance is hac"
+        if not self.endogenous:
+            stages = ["first_stage_breaks", "first_stage_select", "first_stage_trim"]
+            yield stages, "without endogenous regressors"
+        if self.function == "linear":
+            yield ["transition"], "unless function names a nonlinear form"
 
     @field_validator("draws")
     @classmethod

@@ -14,7 +14,9 @@ from svarbp_core.errors import InputError
 from svarbp_core.inference.hypotheses import Outcome
 from svarbp_core.text import listed, p_text, rounded
 
-Topic = Literal["data", "breaks", "dates", "profile", "identification", "responses", "transmission"]
+Topic = Literal[
+    "data", "breaks", "dates", "profile", "identification", "responses", "transmission", "settings"
+]
 Weight = Literal["warning", "caution", "remark"]
 WEIGHTS: tuple[Weight, ...] = ("warning", "caution", "remark")  # the heaviest first
 _NUMBERS: dict[str, Any] = {"float_format": rounded, "na_rep": "–"}

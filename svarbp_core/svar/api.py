@@ -1,5 +1,6 @@
 """The public calls for a VAR."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any, Unpack
@@ -10,7 +11,7 @@ from svarbp_core.execution import IN_PROCESS, Executor, call
 from svarbp_core.inference.size_limit import MOST_REPLICATIONS, whole_number
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.settings import takes
-from svarbp_core.svar import keywords
+from svarbp_core.svar import keywords, unread
 from svarbp_core.svar.analysis import Analysis, analysis_of
 from svarbp_core.svar.breaks.profile import WaldProfile, profile_of
 from svarbp_core.svar.breaks.search import BreakSearch, search_breaks
@@ -111,7 +112,8 @@ def find_changes(
     (2020); Eo and Morley (2015).
     """
     model = _model(data, lags=lags, level=level, seed=seed, **settings)
-    return call(workers, "Finding what changed", partial(changes_of, model))
+    found = call(workers, "Finding what changed", partial(changes_of, model))
+    return unread.noted(found, model, "find_changes", unread.by_changes(model))
 
 
 @takes(Specification)
@@ -188,7 +190,9 @@ def find_breaks(
     models with multiple break points".
     """
     model = _model(data, lags=lags, scheme=scheme, level=level, seed=seed, **settings)
-    return search_breaks(model, workers)
+    return unread.noted(
+        search_breaks(model, workers), model, "find_breaks", unread.by_search(model)
+    )
 
 
 @takes(Specification)
@@ -227,7 +231,8 @@ def wald_profile(
     Andrews (1993) and Andrews and Ploberger (1994) for the tests.
     """
     model = _model(data, lags=lags, scheme=scheme, trim=trim, draws=draws, seed=seed, **settings)
-    return profile_of(model, workers)
+    read = unread.SCHEME | unread.DRAWS | {"level", "ordering"}
+    return unread.noted(profile_of(model, workers), model, "wald_profile", read)
 
 
 @takes(Specification)
@@ -271,10 +276,13 @@ def fit_regimes(
     named = {"horizon": horizon, "band_level": band_level, "draws": draws, "seed": seed}
     model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **named, **settings)
     if model.specification.breaks != "auto":
-        return regimes_of(model, model.specification.breaks, workers)
-    model.check_scheme()
-    search = search_breaks(model, workers)
-    return regimes_of(model, search.breaks, workers, search._shared, search.notes)
+        fit = regimes_of(model, model.specification.breaks, workers)
+    else:
+        model.check_scheme()
+        search = search_breaks(model, workers)
+        fit = regimes_of(model, search.breaks, workers, search._shared, search.notes)
+    read = unread.for_dates(model) | unread.FIT | unread.RESPONSES | unread.EXTRAS
+    return unread.noted(fit, model, "fit_regimes", read)
 
 
 @takes(Specification)
@@ -454,7 +462,10 @@ def diagnose(
     Liu (2024), "Non-Gaussian Structural Vector Autoregression with Unknown Break Points".
     """
     model = _model(data, breaks=breaks, lags=lags, **settings)
-    return diagnostics_of(model, _dates(model, workers), workers, own_dates)
+    found = diagnostics_of(model, _dates(model, workers), workers, own_dates)
+    read = unread.for_dates(model) | unread.LABELS | {"procedure", "scheme", "order"}
+    read |= {"level", "max_breaks"} if own_dates else set()
+    return unread.noted(found, model, "diagnose", read, "max_lags", "ordering")
 
 
 @takes(Specification)
@@ -490,7 +501,9 @@ def find_transmission_break(
     vector autoregressions".
     """
     model = _model(data, breaks=breaks, lags=lags, **settings)
-    return transmission_break(model, _dates(model, workers), workers)
+    found = transmission_break(model, _dates(model, workers), workers)
+    read = unread.for_dates(model) | {"level", "set_level", "clustering"}
+    return unread.noted(found, model, "find_transmission_break", read)
 
 
 @takes(Specification)
@@ -535,7 +548,9 @@ def compare_transmission(
     """
     model = _model(data, breaks=breaks, lags=lags, scheme=scheme, **settings)
     window = whole_number("window", window, 0, model.design.length)
-    return transmission_window(model, _dates(model, workers), window, workers, published)
+    found = transmission_window(model, _dates(model, workers), window, workers, published)
+    read = unread.for_dates(model) | unread.FIT | {"level"}
+    return unread.noted(found, model, "compare_transmission", read)
 
 
 @takes(Specification)
@@ -574,7 +589,9 @@ def check_reliability(
     replications = whole_number("replications", replications, 20, MOST_REPLICATIONS)
     model = _model(data, breaks=breaks, lags=lags, **settings)
     search = search_breaks(model, workers)
-    return reliability_of(model, search.breaks, replications, workers, search._shared)
+    found = reliability_of(model, search.breaks, replications, workers, search._shared)
+    read = unread.EVERYTHING - unread.EXTRAS - unread.DRAWS - {"own_lags", "date_uncertainty"}
+    return unread.noted(found, model, "check_reliability", read)
 
 
 @takes(Specification)
@@ -607,7 +624,9 @@ def check_robustness(
     >>> svarbp.check_robustness(data, lags=0, variants=[{"lags": 1}, {"end": "1950"}]).verdict
     'The change after 1898 recurs in 2 of the 2 other specifications that could show it.'
     """
-    return robustness_of(data, _model(data, lags=lags, **settings), variants, workers)
+    model = _model(data, lags=lags, **settings)
+    found = robustness_of(data, model, variants, workers)
+    return unread.noted(found, model, "check_robustness", unread.by_changes(model), "max_lags")
 
 
 @takes(Specification)
@@ -636,7 +655,9 @@ def check_cointegration(
     Johansen (1991).
     """
     model = _model(data, breaks=breaks, lags=lags, **{"scheme": "cholesky", **settings})
-    return cointegration_of(model, _dates(model, IN_PROCESS))
+    found = cointegration_of(model, _dates(model, IN_PROCESS))
+    read = unread.for_dates(model) | {"procedure", "scheme", "level", "own_lags"}
+    return unread.noted(found, model, "check_cointegration", read, "restricted_constant")
 
 
 def check_identification(pattern: Any, variables: int = 3, breaks: int = 1) -> Identification:
@@ -691,6 +712,8 @@ def select_lags(
     1
     """
     model = _model(data, max_lags=max_lags, **{"lags": 1, "scheme": "cholesky", **settings})
+    for note in unread.unread_notes(model, "select_lags", {"scheme"}, "max_lags"):
+        warnings.warn(note.text, stacklevel=2)  # a DataFrame has no notes
     return lag_criteria(model.frame, model.specification)
 
 
@@ -734,7 +757,7 @@ def analyze(
     model = _model(
         data, lags=lags, scheme=scheme, breaks=breaks, draws=draws, seed=seed, **settings
     )
-    return analysis_of(model, workers)
+    return unread.noted(analysis_of(model, workers), model, "analyze", unread.EVERYTHING)
 
 
 def _model(data: Data, **settings: Any) -> Model:

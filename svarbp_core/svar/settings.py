@@ -1,5 +1,6 @@
 """Every setting of an analysis, with its default. Python, the commands and pages share it."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, Literal
 
@@ -9,6 +10,8 @@ from svarbp_core.series.calendar.typed import typed_dates
 from svarbp_core.series.prepare.settings import Preparation
 from svarbp_core.settings import Criterion, Probability, as_tuple
 from svarbp_core.svar.given_change import GivenChange, given_changes
+from svarbp_core.svar.identification.options import series_settings, settings_read
+from svarbp_core.svar.identification.sets import SetScheme
 from svarbp_core.svar.identification.table import SCHEMES, SchemeSettings
 from svarbp_core.typed_text import require_few
 
@@ -130,6 +133,27 @@ class Specification(SchemeSettings, _Var):
         default=False, description="Date the breaks afresh in each bootstrap draw of the bands"
     )
     seed: int = Field(default=0, ge=0, description="Seed of all random draws")
+
+    def idle(self) -> Iterator[tuple[Iterable[str], str]]:
+        scheme = SCHEMES[self.scheme]
+        under, own = f"under the {self.scheme} scheme", scheme.Options.model_fields
+        outside = series_settings(SchemeSettings, "outside")
+        unread = set(SchemeSettings.model_fields) - set(settings_read(scheme.Options, self))
+        yield unread - {*outside, *own}, under
+        for name in sorted(unread & {*outside, *own}):
+            unless = f" without {scheme.Options._ONLY_WITH[name]}" if name in own else ""
+            but = f", except that {getattr(self, name)} stays out of the VAR"
+            yield [name], under + unless + (but if name in outside else "")
+        if not scheme.statistical:
+            yield ["ordering"], under
+        if issubclass(scheme, SetScheme) and not self.generalised:
+            yield ["variance", "date_uncertainty"], f"{under}, whose bands are a posterior's"
+        if not self.draws:
+            yield ["bootstrap"], "without draws"
+        if isinstance(self.lags, int):
+            yield ["max_lags"], "unless lags is aic, hq or bic"
+        if self.rank is None:
+            yield ["restricted_constant"], "without a cointegration rank"
 
     @field_validator("lags", mode="before")
     @classmethod

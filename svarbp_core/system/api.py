@@ -11,6 +11,7 @@ from svarbp_core.inference.partition import most_breaks
 from svarbp_core.inference.remedies import BOOTSTRAP, lower_trim, more_breaks
 from svarbp_core.inference.result import Note, unique
 from svarbp_core.inference.timeline import segments
+from svarbp_core.inference.unread import idle_notes
 from svarbp_core.series.prepare.sample import Data
 from svarbp_core.settings import takes
 from svarbp_core.system import keywords
@@ -101,7 +102,7 @@ def date_system(
         for each, exact in fits
     )
     names = np.array(design.regressors)
-    cautions = _cautions(evidence, fit, parts, dates, partitions)
+    cautions = [*idle_notes(chosen), *_cautions(evidence, fit, parts, dates, partitions)]
     return SystemBreaks(
         verdict=_verdict(chosen, parts, dates, tests),
         variables=design.variables,

@@ -1,5 +1,6 @@
 """Every setting of the tests for a system, with its default. Python and the command share it."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -79,6 +80,10 @@ class SystemSpecification(Preparation):
         if text not in ("none", *map(str, range(MOST_BREAKS + 1))):
             raise ValueError(f"Give auto, or a whole number up to {MOST_BREAKS}")
         return 0 if text == "none" else int(text)
+
+    def idle(self) -> Iterator[tuple[Iterable[str], str]]:
+        if not self.draws:
+            yield ["bootstrap"], "without draws"
 
     def check(self) -> None:
         """Refuse settings that contradict each other."""

@@ -9,6 +9,7 @@ from typing import Any, Unpack
 from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor, call
 from svarbp_core.inference.result import Note
+from svarbp_core.inference.unread import idle_notes, with_notes
 from svarbp_core.series.prepare.sample import Data, prepare
 from svarbp_core.settings import takes
 from svarbp_core.svar.model import Model, build_model, lag_criteria
@@ -73,7 +74,7 @@ def check_exogeneity(
     chosen, source = _settings(settings, own + others), _source(broke, own + others)
     model = _univariate_model(data, chosen, own + others)
     work = partial(exogeneity_of, model, chosen, own, others, source, int(delay))
-    return call(workers, _WORK, work)
+    return with_notes(call(workers, _WORK, work), idle_notes(chosen))
 
 
 @takes(TheorySettings)
@@ -117,7 +118,10 @@ def check_hoover(
         raise InputError("Give one cause and one effect. For more series, test ordered blocks.")
     chosen, source = _settings(settings, pair), _source(broke, pair)
     model = build_model(data, chosen.specification(pair))
-    return call(workers, _WORK, partial(hoover_of, model, chosen, pair[0], pair[1], source))
+    return with_notes(
+        call(workers, _WORK, partial(hoover_of, model, chosen, pair[0], pair[1], source)),
+        idle_notes(chosen),
+    )
 
 
 @takes(TheorySettings)
@@ -158,7 +162,9 @@ def check_blocks(
     named, numbers = checked_blocks(blocks, broke)
     chosen = _settings(settings, sum(named, ()))
     model = build_model(data, chosen.specification(sum(named, ())))
-    return call(workers, _WORK, partial(blocks_of, model, chosen, named, numbers))
+    return with_notes(
+        call(workers, _WORK, partial(blocks_of, model, chosen, named, numbers)), idle_notes(chosen)
+    )
 
 
 @takes(TheorySettings)
@@ -189,7 +195,7 @@ def find_ordering(
     """
     chosen = TheorySettings.checked(columns=columns, **settings)
     model = build_model(data, chosen.specification(chosen.columns))
-    return call(workers, _WORK, partial(ordering_of, model, chosen))
+    return with_notes(call(workers, _WORK, partial(ordering_of, model, chosen)), idle_notes(chosen))
 
 
 @takes(TheorySettings)
@@ -238,7 +244,7 @@ def check_neutrality(
     specification = chosen.specification(reals + nominals)
     model = (_differenced_model if difference else build_model)(data, specification)
     work = partial(neutrality_of, model, chosen, reals, nominals, broke, bool(difference))
-    return call(workers, _WORK, work)
+    return with_notes(call(workers, _WORK, work), idle_notes(chosen))
 
 
 def _settings(given: Mapping[str, Any], names: Sequence[str]) -> TheorySettings:

@@ -1,5 +1,6 @@
 """The settings that all checks of a theory share."""
 
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -55,6 +56,10 @@ class TheorySettings(Preparation):
     @classmethod
     def _names(cls, value: Any) -> Any:
         return as_tuple(value)
+
+    def idle(self) -> Iterator[tuple[Iterable[str], str]]:
+        if isinstance(self.lags, int):
+            yield ["max_lags"], "unless lags is aic, hq or bic"
 
     def specification(self, columns: tuple[str, ...] | None) -> Specification:
         """The reduced-form VAR in these series."""
