@@ -72,7 +72,8 @@ def explore(
     ----------
     Xu and Phillips (2008); Bataa, Osborn, Sensier and van Dijk (2013).
     """
-    return exploration_of(data, settings, workers)
+    found = exploration_of(data, settings, workers)
+    return unread.noted(found, found._model, "explore", unread.EVERYTHING)
 
 
 @takes(Specification)
@@ -153,7 +154,8 @@ def explain_changes(
     require_explainable(model.design)
     found = call(workers, "Finding what changed", partial(changes_of, model)).changes
     work = partial(explanation_of, model, [vars(change) for change in found])
-    return call(workers, "Weighing a break against a drift", work)
+    weighed = call(workers, "Weighing a break against a drift", work)
+    return unread.noted(weighed, model, "explain_changes", unread.by_changes(model))
 
 
 @takes(Specification)
