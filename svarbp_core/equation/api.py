@@ -128,6 +128,7 @@ def _result(model: EquationModel) -> EquationBreaks:
             [
                 *idle_notes(settings),
                 *design.notes,
+                *cautions.range_notes(model, fit, cuts),
                 *cautions.search_notes(model, best, chosen=select is not None),
                 *cautions.error_notes(model, fit),
                 *cautions.size_notes(model, select),

@@ -1,9 +1,11 @@
 """Warnings about an equation's results."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from svarbp_core.arrays import Floats
 from svarbp_core.equation.estimation.count import CRITERIA, rounding_floor
 from svarbp_core.equation.estimation.curves import CurveFit
 from svarbp_core.equation.estimation.dummies import rare_dummies
@@ -12,6 +14,7 @@ from svarbp_core.equation.estimation.partial import PartialPartitions
 from svarbp_core.equation.model import USUAL_DRAWS, EquationModel
 from svarbp_core.equation.regimes import EquationRegime, FirstStage, long_run_series
 from svarbp_core.equation.settings import MOST_BREAKS, EquationSpecification
+from svarbp_core.inference.beyond_range import beyond_range, beyond_range_note, coefficient_parts
 from svarbp_core.inference.partition import most_breaks
 from svarbp_core.inference.remedies import BOOTSTRAP, lower_trim, more_breaks
 from svarbp_core.inference.result import Note, Remedy
@@ -60,6 +63,24 @@ def search_notes(model: EquationModel, best: Sequence[int], chosen: bool) -> Ite
             "a lower bound and may be wider than the exact one. Try fewer breaks."
         )
         yield Note("dates", text)
+
+
+def range_notes(model: EquationModel, fit: Fit, cuts: Sequence[int]) -> Iterator[Note]:
+    """For a change that lies nearer to an end than the trimming lets a break lie."""
+    design, shortest, estimator = model.design, model.count.partitions.shortest, model.estimator
+    if fit.residuals @ fit.residuals <= rounding_floor(design.y):
+        return
+    breaking = estimator.regressors()[:, ~estimator.fixed]
+    breaking = breaking[:, np.isfinite(breaking).all(axis=0)]  # a derivative may overflow
+
+    def refit(at: Sequence[int]) -> tuple[Floats, Floats]:
+        own = fit if len(at) == len(cuts) else estimator.fit(at)
+        return own.residuals, own.layout.basis
+
+    parts = coefficient_parts(design.dependent.name, refit, cuts, breaking)
+    if found := beyond_range(list(parts), shortest):
+        note = beyond_range_note(found, design.timeline, shortest, model.needed)
+        yield replace(note, remedy=None) if model.settings.min_length else note
 
 
 def error_notes(model: EquationModel, fit: Fit) -> Iterator[Note]:

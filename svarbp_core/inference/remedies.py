@@ -18,6 +18,12 @@ def lower_trim(trim: float) -> Remedy | None:
     return Remedy(f"Trim {percent(lower[-1])}", {"trim": lower[-1]}) if lower else None
 
 
+def trim_within(fewest: int, most: int, length: int) -> Remedy | None:
+    """The largest usual trimming that keeps from `fewest` to `most` observations in a regime."""
+    fitting = [each for each in _TRIMS if fewest <= each * length <= most]
+    return Remedy(f"Trim {percent(fitting[-1])}", {"trim": fitting[-1]}) if fitting else None
+
+
 def more_breaks(most: int, limit: int = 50) -> Remedy | None:
     more = min(2 * most, limit)
     return Remedy(f"Allow {more} breaks", {"max_breaks": more}) if more > most else None

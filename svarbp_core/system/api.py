@@ -17,6 +17,7 @@ from svarbp_core.settings import takes
 from svarbp_core.system import keywords
 from svarbp_core.system.dates import date_set
 from svarbp_core.system.design import System, build_system
+from svarbp_core.system.ends import range_notes
 from svarbp_core.system.estimates import standard_errors, what_changed
 from svarbp_core.system.evidence import Evidence, SystemTest, changing, kurtosis_factor
 from svarbp_core.system.likelihood import Fit, regime_of_row
@@ -27,7 +28,7 @@ from svarbp_core.system.result import (
     SystemPartition,
     SystemRegime,
 )
-from svarbp_core.system.search import Part, Search, cuts_of
+from svarbp_core.system.search import Part, Search, cuts_of, rows_needed
 from svarbp_core.system.settings import MOST_BREAKS, SystemSpecification
 from svarbp_core.text import counted, listed, p_phrase
 
@@ -162,11 +163,7 @@ def _separate_dates(evidence: Evidence) -> _Found:
 def _room(search: Search, part: Part, asked: int) -> int:
     """The most breaks that the trimming allows, if this model can be fitted with it at all."""
     system, likelihood = search.system, search.likelihood
-    if part == "coefficients":
-        needed = int(system.breaking.sum(axis=1).max()) + 1
-    else:  # in a shorter regime some combination of the errors could be fitted exactly
-        needed = int(system.present.any(axis=0).sum()) + system.design.n + 1
-    if search.shortest < needed:
+    if search.shortest < (needed := rows_needed(system, part)):
         trim = np.ceil(100 * needed / search.length) / 100
         way = f"Raise trim to {trim:g}, or use" if trim < 0.5 else "Use"
         raise InputError(
@@ -236,6 +233,7 @@ def _cautions(
     partitions: tuple[SystemPartition, ...],
 ) -> Iterator[Note]:
     search, settings = evidence.search, evidence.settings
+    yield from range_notes(search, fit, parts)
     if not settings.draws:
         size = counted(
             changing(search.system, parts[0] if len(parts) == 1 else "both"), "parameter"

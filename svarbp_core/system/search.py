@@ -33,6 +33,13 @@ def with_cuts(cuts: Cuts, part: Part, new: tuple[int, ...]) -> Cuts:
     )
 
 
+def rows_needed(system: System, part: Part) -> int:
+    """In a regime. With fewer, some combination of the errors could be fitted exactly."""
+    if part == "coefficients":
+        return int(system.breaking.sum(axis=1).max()) + 1
+    return int(system.present.any(axis=0).sum()) + system.design.n + 1
+
+
 class Search:
     def __init__(self, system: System, shortest: int) -> None:
         self.system, self.shortest, self.length = system, shortest, system.design.length
