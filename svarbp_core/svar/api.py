@@ -330,7 +330,8 @@ def check_date(
     """
     model = _model(data, lags=lags, **{"scheme": "cholesky", **settings})
     work = partial(date_check_of, model, date, given_shifts(model), periods, method)
-    return call(IN_PROCESS, "Checking the date", work)
+    found = call(IN_PROCESS, "Checking the date", work)
+    return unread.noted(found, model, "check_date", unread.ONE_STEP_ERRORS)
 
 
 @takes(Specification)
@@ -381,7 +382,9 @@ def monitor(
     since = usual_since(model.design) if since is None else since
     model = fitted_up_to(data, model, since)
     work = partial(monitoring_of, model, since, given_shifts(model), method, window)
-    return call(IN_PROCESS, "Monitoring", work)
+    found = call(IN_PROCESS, "Monitoring", work)
+    # `model` may hold the lags that a criterion chose, so max_lags counts as read.
+    return unread.noted(found, model, "monitor", unread.ONE_STEP_ERRORS, "max_lags")
 
 
 @takes(Specification)
@@ -424,9 +427,9 @@ def compare_samples(
     search = search_breaks(model, workers)
     shifts = shifts_of(model, search.breaks, search._shared or model.specification.changes)
     sets = dict(zip(search.breaks, search.date_set.dates, strict=True)) if search.date_set else {}
-    return call(
-        workers, "Comparing samples", partial(comparison_of, model, shifts, sets, steps_ahead)
-    )
+    work = partial(comparison_of, model, shifts, sets, steps_ahead)
+    read = unread.by_search(model) | unread.ONE_STEP_ERRORS | {"weighting", "rank"}
+    return unread.noted(call(workers, "Comparing samples", work), model, "compare_samples", read)
 
 
 @takes(Specification)

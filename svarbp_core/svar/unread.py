@@ -23,6 +23,7 @@ SAMPLING_ERROR = DRAWS | {"variance", "clustering", "date_uncertainty"}
 RESPONSES = {"horizon", "cumulate", "shock_size", "band_level"}
 EXTRAS = {"generalised", "simultaneous", "hypotheses"}
 FIT = DATES | SCHEME | ESTIMATOR | LABELS | SAMPLING_ERROR | {"procedure"}
+ONE_STEP_ERRORS = DATES | {"scheme", "slopes", "level"}  # a scheme has its usual slopes
 EVERYTHING = FIT | CHANGES | COMMON_DATES | RESPONSES | EXTRAS
 
 

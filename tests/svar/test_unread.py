@@ -91,6 +91,10 @@ def test_every_setting_belongs_to_some_work():
         ("compare_transmission", GIVEN | {"window": 0}, {"hypotheses", "order"}),
         ("check_robustness", {"variants": [{"lags": 0}]}, {"changes"}),
         ("check_cointegration", GIVEN, {"rank", "beta"}),
+        ("explain_changes", {}, {"breaks", "draws"}),
+        ("check_date", {"date": "140"}, {"rank", "weighting"}),
+        ("monitor", {"since": "140"}, {"rank", "procedure"}),
+        ("compare_samples", GIVEN, {"draws", "max_breaks"}),
     ],
 )
 def test_the_settings_that_a_call_names_do_not_change_its_result(call, settings, some, monkeypatch):
