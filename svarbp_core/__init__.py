@@ -37,6 +37,7 @@ if TYPE_CHECKING:
         find_breaks,
         find_changes,
         find_transmission_break,
+        fit_drift,
         fit_regimes,
         monitor,
         select_lags,
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from svarbp_core.svar.diagnostics.checks import Cointegration, Identification
     from svarbp_core.svar.diagnostics.reliability import Reliability
     from svarbp_core.svar.diagnostics.result import Diagnostics
+    from svarbp_core.svar.drift.result import Drift
     from svarbp_core.svar.exploration import Exploration
     from svarbp_core.svar.present.date_check import DateCheck
     from svarbp_core.svar.present.forecast import Forecast
@@ -89,6 +91,7 @@ __all__ = [
     "DateCheck",
     "DateSet",
     "Diagnostics",
+    "Drift",
     "EquationBreaks",
     "EquationSpecification",
     "ExogeneityCheck",
@@ -140,6 +143,7 @@ __all__ = [
     "find_changes",
     "find_ordering",
     "find_transmission_break",
+    "fit_drift",
     "fit_regimes",
     "monitor",
     "prepare",
@@ -180,6 +184,7 @@ _HOMES = {
     "Regimes": "svar.regimes.result",
     "Robustness": "svar.robustness.result",
     "Explanation": "svar.shapes.result",
+    "Drift": "svar.drift.result",
     "Specification": "svar.settings",
     "TransmissionBreak": "svar.transmission.result",
     "TransmissionWindow": "svar.transmission.result",

@@ -24,6 +24,8 @@ from svarbp_core.svar.diagnostics.checks import (
 )
 from svarbp_core.svar.diagnostics.reliability import Reliability, reliability_of
 from svarbp_core.svar.diagnostics.result import Diagnostics, diagnostics_of
+from svarbp_core.svar.drift.result import Drift, drift_of
+from svarbp_core.svar.drift.setup import Prior
 from svarbp_core.svar.exploration import Exploration, exploration_of
 from svarbp_core.svar.identification.pattern import MOST_CELLS
 from svarbp_core.svar.model import Model, build_model, lag_criteria
@@ -430,6 +432,57 @@ def compare_samples(
     work = partial(comparison_of, model, shifts, sets, steps_ahead)
     read = unread.by_search(model) | unread.ONE_STEP_ERRORS | {"weighting", "rank"}
     return unread.noted(call(workers, "Comparing samples", work), model, "compare_samples", read)
+
+
+@takes(Specification)
+def fit_drift(
+    data: Data,
+    lags: int | str = 2,
+    prior: Prior = "shrinkage",
+    draws: int = 1000,
+    scheme: str = "cholesky",
+    *,
+    training: int | None = None,
+    workers: Executor = IN_PROCESS,
+    **settings: Unpack["keywords.FitDrift"],
+) -> Drift:
+    """Fit a VAR whose coefficients and volatilities drift as random walks.
+
+    Four chains run until they agree, and if they do not there is no result. It takes up to six
+    series and 80 regressors in an equation.
+
+    Parameters
+    ----------
+    prior : {'shrinkage', 'primiceri'}, default 'shrinkage'
+        The first lets the data choose how much each coefficient drifts. The second replicates
+        Primiceri (2005), allows almost no drift, and sets a training sample aside.
+    draws : int, default 1000
+        The posterior draws to keep.
+    scheme : {'cholesky', 'sign'}, default 'cholesky'
+        How the shocks are identified at each date.
+    training : int, optional
+        The periods that train Primiceri's prior: by default 40, or 120 months.
+
+    Returns
+    -------
+    Drift
+        The paths of volatility, coefficients and implied means, and the responses at any date.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> fit = svarbp.fit_drift(svarbp.read_series("sample_data/nile.csv"), lags=0)
+    >>> bool(fit.means[0, 0] > fit.means[-1, 0] + 100), fit.responses("1950").irf.shape
+    (True, (25, 1, 1))
+
+    References
+    ----------
+    Primiceri (2005); Del Negro and Primiceri (2015); Bitto and Frühwirth-Schnatter (2019); Chan
+    (2023).
+    """
+    model = _model(data, lags=lags, draws=draws, scheme=scheme, **settings)
+    fit = drift_of(model, prior, training, workers)
+    return unread.noted(fit, model, "fit_drift", unread.WITHOUT_DATES)
 
 
 @takes(Specification)

@@ -244,6 +244,9 @@ class FindTransmissionBreak(
 ): ...
 
 
+class FitDrift(_Common, _MaxLags, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Seed): ...
+
+
 class FitRegimes(_Common, _MaxLags, _Level, _Trim): ...
 
 

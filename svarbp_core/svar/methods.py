@@ -1,15 +1,16 @@
 """A paragraph that says how an analysis was made, with the works that it cites."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from svarbp_core import __version__
-from svarbp_core.inference.literature import cited
+from svarbp_core.inference.literature import Work, cited
 from svarbp_core.series.prepare.step_text import format_step
 from svarbp_core.series.steps import BaseStep
 from svarbp_core.svar.breaks.methods import WORKS as SEARCH_WORKS
 from svarbp_core.svar.breaks.methods import search_sentences
 from svarbp_core.svar.identification.table import SCHEMES
+from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.description import WORKS as FIT_WORKS
 from svarbp_core.svar.settings import Specification
 from svarbp_core.text import counted, listed
@@ -20,7 +21,9 @@ def methods_text(
 ) -> tuple[str, list[str]]:
     """From the JSON of a break search and of the regimes fitted at its dates."""
     sentences = [
-        _model(settings, lags, fit),
+        _model(
+            settings, lags, fit["variables"], fit["regimes"][0]["first"], fit["regimes"][-1]["last"]
+        ),
         *_preparation(settings),
         *search_sentences(settings, search),
         *fit["methods"],
@@ -33,15 +36,33 @@ def methods_text(
     )
 
 
-def _model(settings: Specification, lags: int, fit: Mapping[str, Any]) -> str:
+def rival_methods(
+    model: Model, dates: Sequence[str], own: Sequence[str], works: Sequence[Work]
+) -> str:
+    """For a model without dated breaks, from its `own` sentences; with the references below."""
+    settings, design = model.specification, model.design
+    sentences = [
+        _model(settings, design.lags, design.variables, dates[0], dates[-1]),
+        *own,
+        *_preparation(settings),
+        f"The shocks are identified {model.scheme.method()}.",
+        f"Computations use SVAR-BP {__version__}, seed {settings.seed}.",
+    ]
+    paragraph = " ".join(sentences)
+    return "\n\n".join([paragraph, *cited(paragraph, [*works, *model.scheme.references])])
+
+
+def _model(
+    settings: Specification, lags: int, variables: Sequence[str], first: str, last: str
+) -> str:
     chosen = f" (chosen by {settings.lags.upper()})" if isinstance(settings.lags, str) else ""
     terms = [counted(lags, "lag") + chosen, "a constant" if settings.constant else "no constant"]
     terms += ["a linear trend"] * settings.trend + ["seasonal dummies"] * settings.seasonal
     terms += [f"the exogenous series {name}" for name in settings.exogenous]
     left_out = f", leaving out {listed(settings.leave_out, limit=99)}" if settings.leave_out else ""
     return (
-        f"We estimate a VAR in {listed(fit['variables'], limit=99)} with {listed(terms, limit=99)} "
-        f"on {fit['regimes'][0]['first']} to {fit['regimes'][-1]['last']}{left_out}."
+        f"We estimate a VAR in {listed(variables, limit=99)} with {listed(terms, limit=99)} "
+        f"on {first} to {last}{left_out}."
     )
 
 

@@ -24,6 +24,7 @@ RESPONSES = {"horizon", "cumulate", "shock_size", "band_level"}
 EXTRAS = {"generalised", "simultaneous", "hypotheses"}
 FIT = DATES | SCHEME | ESTIMATOR | LABELS | SAMPLING_ERROR | {"procedure"}
 ONE_STEP_ERRORS = DATES | {"scheme", "slopes", "level"}  # a scheme has its usual slopes
+WITHOUT_DATES = SCHEME | (LABELS - {"ordering"}) | RESPONSES | {"draws"}  # the rivals to a break
 EVERYTHING = FIT | CHANGES | COMMON_DATES | RESPONSES | EXTRAS
 
 

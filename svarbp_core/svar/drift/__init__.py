@@ -1,0 +1,1 @@
+"""The VAR whose coefficients and volatilities follow random walks."""
