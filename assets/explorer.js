@@ -76,16 +76,20 @@
       const over = this.panes[0].layer;
       this.spans = ["span before", "span after"].map((name) => element("div", name, over));
       this.doubts = element("div", "doubts", over);
+      this.spells = element("div", "spells", over);
       this.marks = element("div", "marks", over);
       const names = element("div", "readout legend", right);
       this.before = element("span", "before", names);
       this.after = element("span", "after", names);
+      this.difference = element("p", "difference", right);
+      this.difference.ariaLive = "polite";
       this.flag = element("div", "flag", right);
       this.responses = element("div", "plot", element("div", "track responses", right));
       this.track = this.panes[1].root;
       this.track.tabIndex = 0;
       this.track.setAttribute("role", "slider");
       this.track.setAttribute("aria-label", "Candidate break date");
+      for (const plot of [this.timeline, this.responses]) plot.setAttribute("role", "img");
       const resizing = new ResizeObserver(() => this.resize());
       for (const pane of this.panes) this.listen(pane);
       for (const plot of [this.timeline, this.evidence, this.responses]) resizing.observe(plot);
@@ -126,6 +130,8 @@
       const scene = this.scene;
       const config = { ...scene.config, responsive: false };
       this.caption.textContent = this.caption.title = scene.caption ?? "";
+      this.timeline.ariaLabel = `The series over time. ${scene.verdict ?? ""} ${scene.summary ?? ""}`;
+      this.responses.ariaLabel = "The responses before and after the cursor";
       if (scene.dates) {
         this.root.classList.toggle("many", scene.wide);
         this.root.classList.toggle("flagged", scene.flags.some(([, text]) => text));
@@ -176,12 +182,21 @@
       for (const mark of marks) {
         const button = element("button", "mark", this.marks);
         button.title = button.ariaLabel = mark.title;
-        button.ariaPressed = mark.change === change;
+        const common = mark.change === undefined; // a break of all parameters, with no symbol in the figure
+        button.ariaPressed = common ? mark.stop === this.scene.moving : mark.change === change;
+        button.textContent = common ? "▼" : "";
+        button.dataset.date = mark.date;
         Object.assign(button.style, { left: `${100 * this.share(mark.date)}%`, top: `${100 * mark.depth}%` });
         const move = mark.step ? {} : { moving: mark.stop, cursor: mark.date }; // a step starts no regime
-        button.onclick = () => this.host.change({ ...move, change: mark.change, evidence: "changes" });
+        button.onclick = () => this.host.change(common ? move : { ...move, change: mark.change, evidence: "changes" });
       }
       this.marks.children[focused]?.focus();
+      this.spells.replaceChildren();
+      for (const { first, last, text, depth } of this.scene.spells ?? []) {
+        const name = element("div", "spell", this.spells, text);
+        Object.assign(name.style, { left: `${50 * (this.share(first) + this.share(last))}%`, top: `${100 * depth}%` });
+        Object.assign(name.dataset, { first, last });
+      }
       this.doubts.replaceChildren();
       const kinds = new Set();
       for (let first = 0, last = 0; first < dates.length; first = ++last) {
@@ -202,7 +217,7 @@
       if (band) {
         const entry = element("span", "", this.legend);
         element("b", "band", entry).style.background = this.colours?.[band] ?? band;
-        entry.append("volatility of the errors");
+        entry.append("volatility");
       }
       if (steps?.count) {
         const words = `${steps.shown ? "Hide" : "Show"} its ${steps.count === 1 ? "dated step" : `${steps.count} dated steps`}`;
@@ -288,12 +303,13 @@
 
     /* The y values of every trace at the cursor. Without bands, their edges lie flat at zero. */
     heights() {
-      const { responses, shown, moving } = this.scene;
+      const { responses, shown, moving, apart } = this.scene;
       const panels = responses.data.length / TRACES;
       const length = responses.data[0].x.length;
       const flat = Array(length).fill(0);
       const { date, stop, bands } = this.bands ?? {};
-      this.banded = date === this.date && stop === moving && bands[0][0].length === length;
+      this.banded = date === this.date && stop === moving && this.bands.apart === apart && bands[0][0].length === length;
+      this.difference.textContent = this.banded ? this.bands.difference : "";
       const [traces, unbounded] = [[], [false, false]];
       for (let panel = 0; panel < panels; panel++) {
         const [variable, shock] = [Math.floor(panel / shown.length), shown[panel % shown.length]];
@@ -327,9 +343,9 @@
       );
       const value = values?.[date];
       const facts = Number.isFinite(value) ? [`${measure} ${Number(value.toPrecision(4))}`] : [];
-      if (this.inside) facts.push(`${this.inside.has(date) ? "inside" : "outside"} the ${level} date set`);
+      if (this.inside) facts.push(`${this.inside.has(date) ? "in" : "outside"} the ${level} set`);
       this.readout.replaceChildren();
-      element("strong", "date", this.readout, `Cursor after ${date}`);
+      element("strong", "date", this.readout, `After ${date}`);
       element("span", "", this.readout, facts.join(" · "));
       if (this.adopt) {
         this.adopt.textContent = breaks.includes(moving) ? "Move the break here" : "Add a break here";

@@ -19,6 +19,7 @@
     const evidence = (view.evidence !== "system" && data.changes[change]) || data.system;
     const choices = data.responses[place];
     const responses = choices.find(({ shock }) => shock === view.shock) ?? choices[choices[0].usual ?? 0];
+    presenter.explorer.bands = data.bands[place];
     return presenter.show({ ...strip, ...evidence, ...responses }, view.cursor);
   }
 

@@ -78,7 +78,7 @@
     listNotes(texts) {
       const made = (tag, textContent) => Object.assign(document.createElement(tag), { textContent });
       const [summary, list] = [made("summary", ""), made("ul", "")];
-      summary.append(made("strong", `${texts.length} note${texts.length === 1 ? "" : "s"}`), made("span", texts[0]));
+      summary.append(made("strong", `${texts.length} note${texts.length === 1 ? "" : "s"}`));
       list.append(...texts.map((text) => made("li", text)));
       this.notes.replaceChildren(summary, list);
       this.notes.hidden = !texts.length;

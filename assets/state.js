@@ -180,6 +180,29 @@
     const props = { children: text, className: "problem", role: "alert" };
     set("message", { children: text && { namespace: "dash_html_components", type: "Div", props } });
   };
+  const folders = () => [...document.querySelectorAll(".folder")];
+  const isOpen = (name) => state.view.unfolded === "all" || Boolean(state.view.unfolded?.includes?.(name));
+  const cardOf = (folder) => JSON.parse(folder.dataset.argument);
+  actions.fold = function (name) {
+    const known = Array.isArray(state.view.unfolded) ? state.view.unfolded : folders().map(cardOf).filter(isOpen);
+    const opened = isOpen(name) ? known.filter((each) => each !== name) : [...known, name];
+    svarbp.patch({ view: { unfolded: opened.length ? opened : null } });
+  };
+  document.addEventListener("svarbp:state", () => folders().forEach((each) => (each.ariaExpanded = isOpen(cardOf(each)))));
+  /* A label is a copy of the series under that name, which takes its place in every setting. */
+  actions.label = function ([name, columns], label) {
+    if (!label || label === name) return;
+    if (columns.includes(label)) return actions.message(`Another series is already called ${label}. Choose another label.`);
+    const renamed = (value) => JSON.parse(JSON.stringify(value), (key, v) => (v === name && !["kind", "part"].includes(key) ? label : v));
+    const { steps = [], ...settings } = state.analysis.settings ?? {};
+    const named = [...TIED_TO_VARIABLES, "exogenous", "fixed", "units"].filter((key) => key in settings);
+    const moved = Object.fromEntries(named.map((key) => [key, renamed(settings[key])]));
+    svarbp.patch({ settings: { ...moved, columns: renamed(columns), steps: [...steps, { kind: "copy", series: name, name: label }] } });
+  };
+  actions.unit = function (name, unit) {
+    const others = (state.analysis.settings?.units ?? []).filter(([each]) => each !== name);
+    svarbp.patch({ settings: { units: unit ? [...others, [name, unit]] : others } });
+  };
   actions.name = (_, name) => svarbp.patch({ about: { name: name || null } });
   actions.rename = function ([names, place], text) {
     if (text) svarbp.patch({ settings: { shock_names: names.with(place, text) } });
@@ -188,7 +211,7 @@
   actions.addBreak = function (_, text) {
     const [dates, shared] = JSON.parse(document.getElementById("break-dates").dataset.breaks);
     if (!text || dates.includes(text)) return;
-    const partly = /[\s:](mean|dynamics|volatility|correlation)/i.test(text);
+    const partly = /[\s:](mean|dynamics|impact|volatility|correlation)/i.test(text);
     const [breaks, changes] = partly ? [dates, [...shared, text]] : [[...dates, text], shared];
     svarbp.patch({ settings: { breaks, changes: changes.length ? changes : null } });
   };

@@ -37,9 +37,9 @@ PAGES = (
     DATA,
     HOME,
     REGIMES,
+    DIAGNOSTICS_PAGE,
     EQUATION,
     THEORY,
-    DIAGNOSTICS_PAGE,
     KEEP,
 )
 _LARGEST_REQUEST = MAX_BYTES * 3 // 2  # uploads grow by a third in transit
@@ -72,6 +72,7 @@ def build_app(settings: ServerSettings) -> Dash:
         url_base_pathname=settings.prefix,
         assets_ignore=r"offline\.js",
     )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">')
     shell.register(app, PAGES, home=HOME)
     return app
 

@@ -6,7 +6,7 @@ at, such as the cursor. Both are kept in the page's address.
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -116,6 +116,17 @@ class Card:
     width: int = 12  # twelfths of the page
     plain: bool = False  # without a frame
     optional: bool = False  # hidden while it has nothing to show
+    folded: bool = False  # only its title shows until it is opened
+
+    def is_closed(self, view: Mapping[str, Any]) -> bool:
+        """The view entry `unfolded` is "all", or the names of the cards that the user has
+        opened."""
+        opened = view.get("unfolded") or ()
+        return self.folded and opened != "all" and self.name not in opened
+
+
+def folded(*cards: Card) -> list[Card]:
+    return [replace(card, folded=True) for card in cards]
 
 
 @dataclass(frozen=True)

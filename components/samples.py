@@ -37,6 +37,7 @@ SAMPLES = {
             **_START,
             "lags": 12,
             "horizon": 36,
+            "units": [[name, "points"] for name in ("inflation", "unemployment", "fed_funds")],
         },
         {"y": "inflation"},
     ),

@@ -102,6 +102,15 @@ Criterion = Literal["aic", "hq", "bic"]
 Probability = Annotated[float, Field(gt=0, lt=1)]
 
 
+def as_pairs(value: Any) -> Any:
+    """From a mapping, or from texts such as GDP=sum."""
+    if isinstance(value, Mapping):
+        return tuple(value.items())
+    if not isinstance(value, list | tuple):
+        return value
+    return [pair.rsplit("=", 1) if isinstance(pair, str) else pair for pair in value]
+
+
 def as_tuple(value: Any) -> Any:
     """A lone name or date stands for a list of one."""
     if value is None or isinstance(value, tuple):
@@ -116,6 +125,7 @@ def as_tuple(value: Any) -> Any:
 # Settings whose validators take more forms than the one that they store.
 _ACCEPTED = {
     "aggregate_by_series": "Mapping[str, str] | Sequence[Any]",
+    "units": "Mapping[str, str] | Sequence[Any]",
     "steps": "Sequence[Any]",
     "beta": "Any",
     "sheet": "str | int | None",

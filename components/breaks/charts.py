@@ -47,14 +47,16 @@ def hidden_steps(context: Context, search: Json | None) -> list[int]:
 
 def strip(context: Context, series: Json, search: Json | None, hidden: Sequence[int]) -> Chart:
     breaks, path = (search["breaks"], search["path"]) if search else ([], None)
-    panel = strip_panel(series, series["variables"], changes_in(search or {}), breaks, path, hidden)
+    changes, common = changes_in(search or {}), None
+    if search and search["date_set"] and search["procedure"] not in ("separate", "given"):
+        common = search["date_set"]["spans"]
+    panel = strip_panel(series, series["variables"], changes, breaks, path, hidden, common)
     behind = annotations(context, series, labelled=True)
     return Chart("What changed", [[replace(panel, marks=[*behind, *panel.marks])]])
 
 
 def change_evidence(context: Context, search: Json, number: int | None) -> Chart:
-    """A common break that no single change stands for has only its date set to show."""
-    if number is None and search["breaks"]:
+    if search["procedure"] != "separate":
         return system_evidence(context, search, None)
     axis = TimeAxis(context.result(SERIES))
     return _evidence(context, search, evidence_panels(axis, search["what_changed"], number))
@@ -116,7 +118,7 @@ def responses(series: Json, sides: Json, split: Json | None = None) -> Chart:
             shock * (i == 0) if several else alone,
             marks(i, sides["shown"][column]),
             horizon_unit(series["frequency"]),
-            variable if several and column == 0 else "",
+            (variable if column == 0 else "") if several else series["units"][i] * stacked,
             x_range=(0, max(sides["horizon"], 1)),
             y_range=(low - pad, high + pad),
         )

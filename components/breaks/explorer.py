@@ -53,7 +53,7 @@ def _chooser(view: str, options: Sequence[tuple[Any, str]], chosen: Any, label: 
 def _left_bar(context: Context, search: Json, profile: Json | None) -> Iterator[Any]:
     system = in_system_view(context, search)
     if search["what_changed"]:
-        yield tabs("evidence", scene.VIEWS, "system" if system else "changes")
+        yield tabs("evidence", scene.views_of(search), "system" if system else "changes")
     if system and profile and "refusal" not in profile:
         block, blocks = charts.block_of(context, profile)
         yield menu("block", [(b, _PROFILE_NAMES[b]) for b in blocks], block, "Profile")
@@ -65,6 +65,9 @@ def _left_bar(context: Context, search: Json, profile: Json | None) -> Iterator[
 
 def _right_bar(context: Context, sides: Json, part: Json) -> Iterator[Any]:
     yield _chooser("shock", part["shocks"], part["shock"], "Shock")
+    if context.result(SEARCH)["shared"]:
+        options = [(None, "Everything"), ("shared", "Only what changed")]
+        yield menu("sides", options, None if sides["apart"] else "shared", "May differ")
     column = sides["columns"][0]
     if len(sides["shown"]) == 1 and sides["own_names"][column] == f"shock {column + 1}":
         hint = "This shock does not belong to one series in every regime. Give it a name"
@@ -109,7 +112,7 @@ def _bands(context: Context) -> Iterator[Exhibit]:
         yield FilesOnly(charts.responses(series, context.result(SIDES), split))
 
 
-_VIEWS = ("block", "set_of", "evidence", "change", "moving", "steps")
+_VIEWS = ("block", "set_of", "evidence", "change", "moving", "steps", "sides")
 EXPLORER = Card(
     "explorer",
     _build,

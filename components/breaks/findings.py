@@ -15,11 +15,10 @@ from svarbp_core.inference.result import Remedy, plain
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.changes import weighted_words
 from svarbp_core.svar.changes.records import is_step
-from svarbp_core.svar.cursor.stops import steps_in
+from svarbp_core.svar.cursor.stops import changes_in, steps_in
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import SEARCH
-from svarbp_core.svar.tasks.comparisons import TRANSMISSION
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.text import counted
 
@@ -30,8 +29,13 @@ from ..widgets.messages import folded_notes, open_note, ranked, remark, remedy_b
 
 
 def headline(search: Json) -> str:
-    separate = search["procedure"] == "separate"
-    return search["what_changed"]["headline"] if separate else search["verdict"]
+    """Of this search alone: the verdict on common dates goes on to quote the separate tests."""
+    other = (search["what_changed"] or {}).get("headline", "")
+    return (
+        other
+        if search["procedure"] == "separate"
+        else search["verdict"].removesuffix(other).strip()
+    )
 
 
 def volatility_summary(search: Json) -> str:
@@ -89,25 +93,32 @@ def verdict(context: Context) -> Iterator[Exhibit]:
     yield html.H1([first + stop, html.Span(rest)], id="verdict")
     if summary := volatility_summary(search):
         yield html.P(summary, id="volatility-summary")
-    decisive, notes = _decisive(search, advice), _notes_of(search)
-    lines: list[Any] = [open_note(*_with_button(advice[name])) for name in decisive]
-    if (turn := context.find(TRANSMISSION)) and turn["date"]:
-        lines.append(html.Div(open_note(turn["verdict"]), id="transmission"))
-    if doubts := [text for reading in context.readings for text in reading.warnings]:
+    yield html.Div(_doubts(context, search, advice), className="findings")
+
+
+def _doubts(context: Context, search: Json, advice: Json) -> list[Any]:
+    """The weightiest stands open, in its first sentence. All of them are in the fold."""
+    grave: list[list[Any]] = []
+    if unsure := [text for reading in context.readings for text in reading.warnings]:
         look = button("See the Data page", {"page": "data"})
-        lines.append(open_note(f"The file could be read in more than one way. {doubts[0]}", look))
+        grave.append([f"The file could be read in more than one way: {unsure[0]}", look])
+    decisive, notes = _decisive(search, advice), _notes_of(search)
+    grave += [_with_button(advice[name]) for name in decisive]
     offered = [each["remedy"] for each in [*notes, *(advice[name] for name in decisive)]]
-    if not lines and notes and notes[0]["weight"] == "warning":
-        lines.append(open_note(*_with_button(notes.pop(0))))
     if "outliers" in advice and advice["outliers"]["remedy"] not in offered:
         notes = ranked([*notes, advice["outliers"] | {"weight": "caution"}])
-    lines.append(folded_notes([_with_button(note) for note in notes]))
-    yield html.Div(lines, className="findings")
+    grave += [_with_button(note) for note in notes if note["weight"] == "warning"]
+    lesser = [_with_button(note) for note in notes if note["weight"] != "warning"]
+    if not grave:
+        return [folded_notes(lesser)]
+    first, stop, rest = grave[0][0].partition(". ")
+    folded = [*([[grave[0][0]]] if rest else []), *grave[1:], *lesser]
+    return [open_note(first + stop.strip(), grave[0][1]), folded_notes(folded)]
 
 
 def changes_table(context: Context) -> Iterator[Exhibit]:
     found = context.result(SEARCH)["what_changed"]
-    if not found or not found["changes"]:
+    if not changes_in(context.result(SEARCH)):
         return
     span = f"from {found['first']} to {found['last']}"
     if breaking := [change for change in found["changes"] if not is_step(found, change)]:
@@ -119,6 +130,7 @@ def changes_table(context: Context) -> Iterator[Exhibit]:
         summary = html.Summary(f"{counted(len(steps), 'dated step')} in volatility")
         yield html.Details([summary, table(listing)], className="fold")
         yield FilesOnly(listing)
+    yield remark(found["searched"])
     yield html.Details([html.Summary("In words"), remark(found["verdict"])], className="fold")
 
 

@@ -11,7 +11,7 @@ from svarbp_core.svar.tasks.comparisons import TRANSMISSION
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.transmission.charts import rotation_profiles
 
-from ..page import Card, Context, Exhibit, Page
+from ..page import Card, Context, Exhibit, Page, folded
 from ..widgets.controls import button, row, tabs
 from ..widgets.messages import notes, remark
 from .charts import chosen_set
@@ -149,11 +149,10 @@ BREAKS = Page(
     "Breaks",
     "breaks",
     [
-        Card("verdict", verdict, needs=(SERIES, SEARCH), wants=(ADVICE, TRANSMISSION), plain=True),
+        Card("verdict", verdict, needs=(SERIES, SEARCH), wants=(ADVICE,), plain=True),
         EXPLORER,
         CURSOR_BANDS,
         DATES,
-        SURVIVAL,
         Card(
             "changes",
             changes_table,
@@ -164,55 +163,59 @@ BREAKS = Page(
             needs=(SEARCH,),
             optional=True,
         ),
-        SEMINAR,
-        Card(
-            "steps",
-            _steps,
-            "How many breaks",
-            "A break is added while some regime fails a stability test (Liu 2024, section 3.1). "
-            "If each change has its own date, these are the tests behind the marks in the figure "
-            "above.",
-            needs=(SEARCH,),
-            width=6,
+        *folded(
+            SURVIVAL,
+            SEMINAR,
+            Card(
+                "steps",
+                _steps,
+                "How many breaks",
+                "A break is added while some regime fails a stability test (Liu 2024, section "
+                "3.1). If each change has its own date, these are the tests behind the marks in "
+                "the figure above.",
+                needs=(SEARCH,),
+                width=6,
+            ),
+            Card(
+                "profile-tests",
+                _profile_tests,
+                "Tests on the Wald profile",
+                "The largest, mean and exponential mean of the profile (Andrews 1993; Andrews and "
+                "Ploberger 1994), against samples drawn from the VAR without a break.",
+                needs=(SEARCH,),
+                wants=(SHOWN_PROFILE, SHOWN_DRAWN_PROFILE),
+                width=6,
+            ),
+            Card(
+                "date-sets",
+                _date_sets,
+                "Date sets",
+                "A date set is a confidence set for a break date. It holds every date that the F_λ "
+                "test does not reject, for some choice of the other breaks (Hall, Osborn and "
+                "Sakkas 2017; Eo and Morley 2015).",
+                needs=(SEARCH,),
+                width=6,
+            ),
+            Card(
+                "joint-set",
+                _joint_set,
+                "Joint date set",
+                "The test statistic for each pair of dates, with any other breaks at the dates "
+                "that fit best (Hall, Osborn and Sakkas 2017, Figure 2). Click a pair to use it.",
+                needs=(SERIES, SEARCH, PAIR),
+                views=("picked",),
+                width=6,
+            ),
+            Card(
+                "transmission",
+                _transmission,
+                "A change in the shocks' transmission alone",
+                "The shocks' effects can change while the errors' covariance stays as it was, "
+                "which the tests above cannot see. This sup-LR test extends Lütkepohl and "
+                "Strohsal (2025).",
+                needs=(SERIES, SEARCH, TRANSMISSION),
+            ),
+            SYSTEM_TESTS,
         ),
-        Card(
-            "profile-tests",
-            _profile_tests,
-            "Tests on the Wald profile",
-            "The largest, mean and exponential mean of the profile (Andrews 1993; Andrews and "
-            "Ploberger 1994), against samples drawn from the VAR without a break.",
-            needs=(SEARCH,),
-            wants=(SHOWN_PROFILE, SHOWN_DRAWN_PROFILE),
-            width=6,
-        ),
-        Card(
-            "date-sets",
-            _date_sets,
-            "Date sets",
-            "A date set is a confidence set for a break date. It holds every date that the F_λ "
-            "test does not reject, for some choice of the other breaks (Hall, Osborn and Sakkas "
-            "2017; Eo and Morley 2015).",
-            needs=(SEARCH,),
-            width=6,
-        ),
-        Card(
-            "joint-set",
-            _joint_set,
-            "Joint date set",
-            "The test statistic for each pair of dates, with any other breaks at the dates that "
-            "fit best (Hall, Osborn and Sakkas 2017, Figure 2). Click a pair to use it.",
-            needs=(SERIES, SEARCH, PAIR),
-            views=("picked",),
-            width=6,
-        ),
-        Card(
-            "transmission",
-            _transmission,
-            "A change in the shocks' transmission alone",
-            "The shocks' effects can change while the errors' covariance stays as it was, which "
-            "the tests above cannot see. This sup-LR test extends Lütkepohl and Strohsal (2025).",
-            needs=(SERIES, SEARCH, TRANSMISSION),
-        ),
-        SYSTEM_TESTS,
     ],
 )

@@ -17,18 +17,17 @@ from svarbp_core.svar.cursor.stops import (
     chosen_stop,
     clearest_at,
     steps_in,
-    stop_of,
     stops_of,
 )
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.main import SERIES
+from svarbp_core.text import percent, rounded, spoken
 
 from ..figures.plotly_figure import CONFIG, name_margin, plotly_figure
 from ..page import Context
 from . import charts
 from .findings import headline, note_texts, volatility_summary
 
-VIEWS = [("changes", "Each change"), ("system", "Whole VAR (Liu)")]
 _GLYPHS = {
     "circle": "●○",
     "square": "■□",
@@ -36,6 +35,12 @@ _GLYPHS = {
     "triangle-up": "▲△",
     "triangle-down": "▼▽",
 }
+
+
+def views_of(search: Json) -> list[tuple[str, str]]:
+    """The search's own evidence, and Liu's profile if that is another."""
+    own = "Each change" if search["procedure"] == "separate" else "Common dates"
+    return [("changes", own), ("system", "Whole VAR (Liu)")] if search["what_changed"] else []
 
 
 def chosen_change(context: Context, search: Json) -> int | None:
@@ -69,7 +74,7 @@ def strip_part(context: Context, hidden: Sequence[int]) -> Json:
     marks = [
         {
             "change": sign.change,
-            "stop": stop_of(search, changes[sign.change]),
+            "stop": changes[sign.change]["date"],
             "step": sign.change in steps,
             "date": changes[sign.change]["date"],
             "depth": (high - sign.height) / (high - low),
@@ -77,8 +82,23 @@ def strip_part(context: Context, hidden: Sequence[int]) -> Json:
         }
         for sign in signs
     ]
+    if search["procedure"] != "separate":
+        marks = [
+            {"stop": date, "date": date, "depth": 0.04, "title": f"The break after {spoken(date)}"}
+            for date in search["breaks"]
+        ]
+    spells = [
+        {
+            "first": spell["first"],
+            "last": spell["last"],
+            "text": f"×{rounded(spell['ratio'], '.2g')}",
+            "depth": (high + series["variables"].index(spell["series"]) + 0.46) / (high - low),
+        }
+        for spell in (search["path"] or {}).get("spells", ())
+    ]
     return part | {
         "marks": marks,
+        "spells": spells,
         "breaks": search["breaks"],
         "shared": search["shared"],
         "stops": [[stop, clearest_at(search, stop)] for stop in stops_of(search)],
@@ -87,7 +107,7 @@ def strip_part(context: Context, hidden: Sequence[int]) -> Json:
         "band": search["path"] and PARTS["volatility"],
         "steps": {"count": len(steps), "shown": not hidden},
         "notes": note_texts(search),
-        "views": VIEWS if search["what_changed"] else [],
+        "views": views_of(search),
     }
 
 
@@ -98,16 +118,17 @@ def change_part(context: Context, search: Json, number: int | None) -> Json:
         caption = "No change was found. This test came nearest to finding one."
         if steps_in(search):
             caption = "Only volatility changed. Of the other tests, this came nearest to a change."
-        if search["breaks"]:
+        if search["procedure"] != "separate":
             caption = (
-                "The test for common breaks finds this one, though no single part is found to "
-                "change here. Its steps are in the table further down."
+                "Here all parameters break at the same dates, and volatility counts as a break, so "
+                "the dates can differ from those of each change."
             )
+            part |= _inside(context, search)
         return part | {"evidence": _stacked(chart, context), "caption": caption}
     change, series = found["changes"][number], context.result(SERIES)
     return part | {
         "evidence": _stacked(chart, context),
-        "caption": change["description"],
+        "caption": "" if number == found["clearest"] else change["description"],
         "zoom": _shares([series["axis"][0], *(chart.rows[0][0].x_range or ()), series["axis"][-1]])[
             1:3
         ],
@@ -117,7 +138,7 @@ def change_part(context: Context, search: Json, number: int | None) -> Json:
 
 
 def system_part(context: Context, search: Json, profile: Json | None) -> Json:
-    chart, date_set = charts.system_evidence(context, search, profile), None
+    chart = charts.system_evidence(context, search, profile)
     part: Json = {"view": "system", "evidence": _stacked(chart, context), "change": None}
     if profile is None:
         part["caption"] = "Liu's Wald profile is being computed."
@@ -125,17 +146,24 @@ def system_part(context: Context, search: Json, profile: Json | None) -> Json:
         part["caption"] = f"There is no Wald profile. {profile['refusal']}"
     else:
         part["caption"] = (
-            "Liu's test lets all parameters change at one date. The verdict rests on "
-            + ("it." if search["procedure"] == "published" else "other tests, which may differ.")
+            "Liu's published search rests on this profile. It finds breaks far too often, so it "
+            "gives more dates than the other searches."
+            if search["procedure"] == "published"
+            else "Liu's test lets all parameters change at one date, so it may peak elsewhere."
         )
         block = charts.block_of(context, profile)[0]
         values = profile[charts.BLOCKS.get(block, block)]
         part["measure"] = "Criterion" if block == "criterion" else "Wald"
         part["values"] = dict(zip(profile["dates"], values, strict=True))
-    if date_set := charts.chosen_set(context, search)[0]:
-        part["inside"] = sorted({date for dates in date_set["dates"] for date in dates})
-        part["level"] = f"{100 * date_set['level']:g}%"
-    return part
+    return part | _inside(context, search)
+
+
+def _inside(context: Context, search: Json) -> Json:
+    """The dates in the joint set that is in view."""
+    if not (date_set := charts.chosen_set(context, search)[0]):
+        return {}
+    inside = sorted({date for dates in date_set["dates"] for date in dates})
+    return {"inside": inside, "level": percent(date_set["level"])}
 
 
 def response_part(context: Context, sides: Json) -> Json:
@@ -143,7 +171,8 @@ def response_part(context: Context, sides: Json) -> Json:
         return {"moving": sides["stop"], "refusal": sides["refusal"]}
     series = context.result(SERIES)
     return {
-        name: sides[name] for name in ("curves", "shown", "dates", "first", "last", "flags")
+        name: sides[name]
+        for name in ("curves", "apart", "shown", "dates", "first", "last", "flags")
     } | {
         "responses": plotly_figure(charts.responses(series, sides), gap=0.3),
         "shock": "all" if len(sides["shown"]) > 1 else sides["shown"][0],

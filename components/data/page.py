@@ -5,6 +5,7 @@ from dash import Dash
 from ..page import Page
 from . import adding, overrides, series, steps
 from .files import FILES
+from .labels import LABELS
 from .panel import PANEL
 from .reading import READING
 from .verdict import ADVISED, QUESTIONS, VERDICT
@@ -18,7 +19,7 @@ def _register(app: Dash) -> None:
 DATA = Page(
     "Data",
     "data",
-    [QUESTIONS, VERDICT, ADVISED, FILES, steps.STEPS, series.LIST, series.PLOT, READING],
+    [QUESTIONS, VERDICT, ADVISED, FILES, steps.STEPS, series.LIST, series.PLOT, LABELS, READING],
     panel=PANEL,
     register=_register,
 )

@@ -12,9 +12,11 @@ from svarbp_core.svar.regimes.residuals import residuals_chart
 from svarbp_core.svar.tasks.comparisons import COINTEGRATION, REPLICATIONS, TRUST, trust_request
 from svarbp_core.svar.tasks.main import DIAGNOSTICS, FIT, OWN_DATES, SERIES
 
-from ..page import Card, Context, Exhibit, Page
+from ..frame.panel import var_panel
+from ..page import Card, Context, Exhibit, Page, folded
 from ..widgets.controls import button, menu, row, tabs
 from ..widgets.messages import notes, remark, warnings
+from .checklist import CHECKS
 
 _MOST_PANELS = 6
 _NEEDS = {
@@ -198,68 +200,73 @@ DIAGNOSTICS_PAGE = Page(
     "Diagnostics",
     "diagnostics",
     [
-        Card(
-            "trust",
-            _trust,
-            "Can I trust this?",
-            "This draws samples from your fitted model, where the truth is known, and counts how "
-            "often the break search, the date sets and the bands are right. It uses separate "
-            "dates if your analysis does, and common dates otherwise.",
-            wants=(TRUST,),
-            views=("trust",),
-        ),
-        Card(
-            "moment-sets",
-            _moment_sets,
-            "Which moments identify the shocks?",
-            "A set of moments identifies the shocks only if they are skewed or fat-tailed enough "
-            "for it. Among the sets that pass, compare the J tests (Liu 2024, section 5). With "
-            "fat tails, J rejects somewhat too often.",
-            needs=(DIAGNOSTICS,),
-            wants=(OWN_DATES,),
-            views=("own_dates",),
-        ),
-        Card(
-            "shapes",
-            _shapes,
-            "Shape of the shocks",
-            "Points off the grey line show a shock that is not Gaussian, which identifies it.",
-            needs=(DIAGNOSTICS,),
-            wants=(OWN_DATES,),
-            views=("moment_set", "shape_of"),
-        ),
-        Card(
-            "lags",
-            _lags,
-            "Lags",
-            "Information criteria of the VAR without breaks; lower is better (Lütkepohl 2005).",
-            needs=(DIAGNOSTICS,),
-            width=6,
-        ),
-        Card(
-            "residuals",
-            _residuals,
-            "Residuals",
-            "Multivariate tests on the least-squares residuals (Lütkepohl 2005).",
-            needs=(DIAGNOSTICS,),
-            width=6,
-        ),
-        Card(
-            "residuals-over-time",
-            _residuals_over_time,
-            "Residuals over time",
-            "About one residual in twenty should lie outside its band. Runs of large or small ones "
-            "show a change in volatility that the regimes miss (Lütkepohl and Strohsal 2025).",
-            needs=(SERIES, FIT),
-            views=("residuals_of",),
-        ),
-        Card(
-            "cointegration",
-            _cointegration,
-            "Cointegration",
-            "Johansen's tests in each regime; the rank is the first that the trace test does not "
-            "reject (Bacchiocchi and Fanelli 2012, appendix A).",
-            needs=(COINTEGRATION,),
+        CHECKS,
+        *folded(
+            Card(
+                "trust",
+                _trust,
+                "Can I trust this?",
+                "This draws samples from your fitted model, where the truth is known, and counts "
+                "how often the break search, the date sets and the bands are right. It uses "
+                "separate dates if your analysis does, and common dates otherwise.",
+                wants=(TRUST,),
+                views=("trust",),
+            ),
+            Card(
+                "moment-sets",
+                _moment_sets,
+                "Which moments identify the shocks?",
+                "A set of moments identifies the shocks only if they are skewed or fat-tailed "
+                "enough for it. Among the sets that pass, compare the J tests (Liu 2024, section "
+                "5). With fat tails, J rejects somewhat too often.",
+                needs=(DIAGNOSTICS,),
+                wants=(OWN_DATES,),
+                views=("own_dates",),
+            ),
+            Card(
+                "shapes",
+                _shapes,
+                "Shape of the shocks",
+                "Points off the grey line show a shock that is not Gaussian, which identifies it.",
+                needs=(DIAGNOSTICS,),
+                wants=(OWN_DATES,),
+                views=("moment_set", "shape_of"),
+            ),
+            Card(
+                "lags",
+                _lags,
+                "Lags",
+                "Information criteria of the VAR without breaks; lower is better (Lütkepohl 2005).",
+                needs=(DIAGNOSTICS,),
+                width=6,
+            ),
+            Card(
+                "residuals",
+                _residuals,
+                "Residuals",
+                "Multivariate tests on the least-squares residuals (Lütkepohl 2005).",
+                needs=(DIAGNOSTICS,),
+                width=6,
+            ),
+            Card(
+                "residuals-over-time",
+                _residuals_over_time,
+                "Residuals over time",
+                "About one residual in twenty should lie outside its band. Runs of large or "
+                "small ones show a change in volatility that the regimes miss (Lütkepohl and "
+                "Strohsal 2025).",
+                needs=(SERIES, FIT),
+                views=("residuals_of",),
+            ),
+            Card(
+                "cointegration",
+                _cointegration,
+                "Cointegration",
+                "Johansen's tests in each regime; the rank is the first that the trace test does "
+                "not reject (Bacchiocchi and Fanelli 2012, appendix A).",
+                needs=(COINTEGRATION,),
+            ),
         ),
     ],
+    panel=var_panel("diagnostics-panel", search=False, responses=False),
 )

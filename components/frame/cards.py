@@ -26,6 +26,7 @@ from svarbp_core.svar.tasks.advice import START
 
 from ..page import Card, Context
 from ..server.services import services
+from ..widgets.controls import action
 from ..widgets.messages import explained
 from .drawing import drawing
 from .status import status_line
@@ -39,7 +40,11 @@ def _part(role: str, card: Any) -> Json:
 
 def card_frame(card: Card, context: Context) -> Component:
     help_mark = explained(card.explanation) if card.explanation else None
-    heading = html.Header([html.H2(card.title), help_mark]) if card.title else None
+    title: Any = card.title
+    if card.folded:
+        state = {"aria-expanded": str(not card.is_closed(context.view)).lower()}
+        title = action(card.title, "fold", card.name, "folder", **state)
+    heading = html.Header([html.H2(title), help_mark]) if card.title else None
     content = [
         html.Div(id=_part("content", card.name), className="content"),
         card.fixed(context) if card.fixed else None,
@@ -82,7 +87,10 @@ class Progress:
         return status.state if status else "done"
 
     def ticket(self, card: Card) -> str | None:
-        """None while the card cannot be drawn."""
+        """None while the card cannot be drawn. A closed card starts no work, unless that is
+        needed to tell whether it has anything to show."""
+        if card.is_closed(self._context.view) and not card.optional:
+            return None
         start = self.of(START) if {*card.needs, *card.wants} - {START} else None
         if start and start.state in ("running", "done"):
             return None  # the settings for new data are about to be written

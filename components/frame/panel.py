@@ -1,6 +1,7 @@
 """The side panel: the specification of the VAR, with the advanced options folded away."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 from dash import html
@@ -40,7 +41,7 @@ def series_names(context: Context) -> list[str]:
         return []
 
 
-def _build(context: Context) -> Iterator[Exhibit]:
+def _build(search: bool, responses: bool, context: Context) -> Iterator[Exhibit]:
     fields, names = Fields(context, "settings", DEFAULTS), series_names(context)
     settings = fields.values
     outside = [settings[field] for field in series_settings(SchemeSettings, "outside")]
@@ -52,7 +53,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
     yield fields.several("columns", "Series", names, placeholder=every)
     yield row(
         lags_field(fields),
-        fields.number("horizon", "Horizon", max=400),
+        fields.number("horizon", "Horizon", max=400) if responses else None,
         className="even",
     )
     yield fields.select("scheme", "Identification", {n: s.title for n, s in SCHEMES.items()})
@@ -74,7 +75,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
         yield button(
             "Let the search decide", {"settings": {"changes": None, "breaks": None}}, "quiet"
         )
-    yield from search_fields(fields)
+    yield from search_fields(fields) if search else ()
     yield fold(
         "Sample and regressors",
         *sample_fields(fields),
@@ -87,8 +88,10 @@ def _build(context: Context) -> Iterator[Exhibit]:
     yield fold(
         "Slopes and cointegration", *_slope_fields(fields, scheme.usual_slopes, len(variables))
     )
-    yield fold("Dates and date sets", *_date_fields(fields))
-    yield fold("Responses and bootstrap", *_response_fields(fields, variables))
+    if search:
+        yield fold("Dates and date sets", *_date_fields(fields))
+    if responses:
+        yield fold("Responses and bootstrap", *_response_fields(fields, variables))
 
 
 def _count(value: Any) -> int:
@@ -208,4 +211,9 @@ def _response_fields(fields: Fields, variables: list[str]) -> list[Component]:
     ]
 
 
-VAR_PANEL = Card("var-panel", _build, plain=True)
+def var_panel(name: str, search: bool = True, responses: bool = True) -> Card:
+    """With the details of the `search` and of the `responses` only where they bear on the page."""
+    return Card(name, partial(_build, search, responses), plain=True)
+
+
+VAR_PANEL = var_panel("var-panel")

@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
@@ -36,6 +37,13 @@ _THEME = {
     "defaultRadius": "sm",
     # A closed list is not drawn. The side panel alone has hundreds of options.
     "components": {"Combobox": {"defaultProps": {"keepMounted": False}}},
+}
+_QUESTIONS = {
+    "data": "Start",
+    **dict.fromkeys(("breaks", "regimes", "drift"), "What changed, and how?"),
+    **dict.fromkeys(("now", "diagnostics"), "Does the model hold?"),
+    **dict.fromkeys(("equation", "theory"), "Did one relation break?"),
+    "save": "Keep",
 }
 _AT_THE_SIDE = (source.SOURCE, OPENING)
 _CONTROL = {"part": ALL, "kind": ALL, "default": ALL}
@@ -112,10 +120,20 @@ def register(app: Dash, pages: Sequence[Page], home: Page) -> None:
         return (
             [cards.card_frame(card, context) for card in shown.cards],
             cards.card_frame(shown.panel or VAR_PANEL, context),
-            [_link(page, page is shown) for page in pages],
+            _navigation(pages, shown),
         )
 
     _in_browser(app)
+
+
+def _navigation(pages: Sequence[Page], shown: Page) -> list[Component]:
+    """The pages, under the questions that they answer."""
+    groups = []
+    for question, own in groupby(pages, key=lambda page: _QUESTIONS.get(page.path, "")):
+        links = html.Div([_link(page, page is shown) for page in own])
+        label: dict[str, Any] = {"aria-label": question}
+        groups.append(html.Div([html.Span(question), links], role="group", **label))
+    return groups
 
 
 def _link(page: Page, current: bool) -> Component:

@@ -24,7 +24,7 @@ from .opening import chosen_for_user, pending
 # Settings that name series, dates or shocks of the data that they were made for.
 _TIED_TO_DATA = (
     *("columns", "exogenous", "cumulate", "shock_order", "flip", "shock_names"),
-    *("changes", "fixed"),
+    *("changes", "fixed", "units"),
     *("breaks", "hypotheses", "rank", "start", "end", "leave_out", "steps", "convert_to"),
     *("aggregate_by_series", "undated_start", "undated_frequency", "gaps", "duplicates"),
     *(name for name in SchemeSettings.model_fields if name != "density_df"),

@@ -10,7 +10,7 @@ from plotly.offline import get_plotlyjs
 from svarbp_core.export.chart import Chart
 from svarbp_core.export.table import Table, cell_text
 from svarbp_core.jobs.task import Json
-from svarbp_core.svar.cursor.stops import steps_in
+from svarbp_core.svar.cursor.stops import changes_in, steps_in
 from svarbp_core.svar.tasks.breaks import DRAWN_PROFILE, EVERY_SIDE, PROFILE, SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT
 
@@ -20,6 +20,7 @@ from ..breaks.page import BREAKS
 from ..breaks.seminar import listed_in
 from ..figures.plotly_figure import CONFIG, plotly_figure
 from ..page import Context, Evicted
+from ..regimes.finding import regimes_finding
 from ..regimes.page import REGIMES
 from ..widgets.exhibits import exportable
 
@@ -59,13 +60,14 @@ def _sections(context: Context) -> list[Json]:
 def offline_page(context: Context, name: str, methods: str) -> str:
     search, stops = context.result(SEARCH), context.result(EVERY_SIDE)["stops"]
     sections, fit = _sections(context), context.find(DRAWN_FIT, FIT) or {"warnings": []}
-    numbers = [None, *range(len(search["changes"]))] if search["what_changed"] else []
+    numbers = [None, *range(len(changes_in(search)))] if search["what_changed"] else []
     data: dict[str, Any] = {
         "strip": scene.strip_part(context, steps_in(search)),
         "stepped": scene.strip_part(context, ()) if steps_in(search) else None,
         "changes": {json.dumps(i): scene.change_part(context, search, i) for i in numbers},
         "system": scene.system_part(context, search, context.find(DRAWN_PROFILE, PROFILE)),
         "responses": [[scene.response_part(context, one) for one in stop] for stop in stops],
+        "bands": context.result(EVERY_SIDE)["bands"],
         "view": {**context.view, "evidence": "system" if in_system_view(context, search) else None},
         "bookmarks": listed_in(context, "bookmarks"),
         "figures": [figure for section in sections for _, figure in section["charts"]],
@@ -79,6 +81,7 @@ def offline_page(context: Context, name: str, methods: str) -> str:
         _TEMPLATE.read_text("utf-8"),
         name=name,
         sections=sections,
+        finding=" ".join(regimes_finding(context)) if "regimes" in fit else "",
         warnings=dict.fromkeys([*search["warnings"], *fit["warnings"]]),
         methods=methods,
         data=json.dumps(data).replace("<", "\\u003c"),

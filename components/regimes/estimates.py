@@ -11,6 +11,7 @@ from svarbp_core.jobs.task import Json
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.regimes.cautions import BETTER_ORDER
 from svarbp_core.svar.regimes.charts import regime_name, regime_responses, response_differences
+from svarbp_core.svar.regimes.finding import clearest_pair, clearest_response
 from svarbp_core.svar.regimes.overlay import doubts
 from svarbp_core.svar.tasks.comparisons import OVERLAY, PICKED
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
@@ -28,11 +29,14 @@ def fit_of(context: Context) -> Json:
 
 
 def shock_choice(context: Context, fit: Json) -> tuple[list[int], Any]:
-    """The shocks in view, and the tabs that choose them."""
+    """The shocks in view, and the tabs that choose them. At first it is the one whose responses
+    differ most clearly."""
     n = len(fit["shocks"])
     options: list[tuple[Any, str]] = [("all", "All")] if 1 < n <= 5 else []
     options += [(j, name.removesuffix(" shock")) for j, name in enumerate(fit["shocks"])]
-    chosen = context.choice("shocks", [value for value, _ in options])
+    pair = clearest_pair(comparisons_of(context, fit))
+    usual = clearest_response(pair)[1] if pair else None
+    chosen = context.choice("shocks", [value for value, _ in options], usual)
     return list(range(n)) if chosen == "all" else [chosen], tabs("shocks", options, chosen, "Shock")
 
 
@@ -133,7 +137,7 @@ def _responses(context: Context) -> Iterator[Exhibit]:
     told = ("Responses are to", "Those of")
     units = "They are in the units of each series."
     yield remark(" ".join([*(text for text in fit["methods"] if text.startswith(told)), units]))
-    yield notes(fit, "responses")
+    yield notes(fit, "responses", folded=True)
 
 
 def _other_responses(context: Context) -> Iterator[Exhibit]:
@@ -235,7 +239,7 @@ RESPONSES = Card(
     "Responses by regime",
     "This is how each variable would move after each shock if the regime lasted (Liu 2024).",
     needs=(SERIES, FIT),
-    wants=(DRAWN_FIT, OVERLAY),
+    wants=(DRAWN_FIT, OVERLAY, PICKED),
     views=("shocks", "bands", "overlay", "picked"),
 )
 OTHER_RESPONSES = fit_card(

@@ -1,9 +1,11 @@
 """The Regimes page."""
 
-from ..page import Page
+from ..frame.panel import var_panel
+from ..page import Page, folded
 from . import (
     changes,
     estimates,
+    finding,
     identified_set,
     picking,
     projections,
@@ -17,22 +19,26 @@ REGIMES = Page(
     "Regimes",
     "regimes",
     [
-        what_breaks.WHAT_BREAKS,
+        finding.FINDING,
         picking.PICKER,
-        estimates.LABELS,
         restrictions.EDITOR,
         estimates.RESPONSES,
-        identified_set.IDENTIFIED_SET,
-        estimates.IMPACT,
-        restrictions.STRUCTURE,
-        relations.CARD,
-        estimates.DIFFERENCES,
-        volatility.LUCK,
-        volatility.PATHS,
-        *changes.CARDS,
-        projections.CARD,
-        estimates.OTHER_RESPONSES,
-        estimates.HYPOTHESES,
-        estimates.SLOPES,
+        what_breaks.WHAT_BREAKS,
+        estimates.LABELS,
+        *folded(
+            identified_set.IDENTIFIED_SET,
+            estimates.DIFFERENCES,
+            volatility.LUCK,
+            volatility.PATHS,
+            estimates.IMPACT,
+            restrictions.STRUCTURE,
+            relations.CARD,
+            *changes.CARDS,
+            projections.CARD,
+            estimates.OTHER_RESPONSES,
+            estimates.HYPOTHESES,
+            estimates.SLOPES,
+        ),
     ],
+    panel=var_panel("regimes-panel", search=False),
 )

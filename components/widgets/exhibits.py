@@ -7,9 +7,10 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from svarbp_core.export.chart import Chart
+from svarbp_core.export.chart import Bars, Chart, Line
 from svarbp_core.export.table import Cell, Estimated, PValue, Table, cell_text, number_text
 from svarbp_core.export.table_files import TABLE_FORMATS
+from svarbp_core.text import listed
 
 from ..figures.plotly_figure import CONFIG, plotly_figure
 from ..page import Exhibit, FilesOnly
@@ -58,8 +59,19 @@ def _graph(chart: Chart, name: str) -> Component:
     figure, style = plotly_figure(chart), {"height": chart.height}
     identity = {"graph": name, "click": chart.click or ""}
     graph = dcc.Graph(id=identity, figure=figure, config=CONFIG, style=style)  # type: ignore[arg-type]
-    label: dict[str, Any] = {"aria-label": chart.title}
-    return html.Div(graph, role="figure", **label)
+    label: dict[str, Any] = {"aria-label": _in_words(chart)}
+    return html.Div(graph, role="img", **label)
+
+
+def _in_words(chart: Chart) -> str:
+    """What a screen reader says in place of a figure."""
+    panels = [panel for panels in chart.rows for panel in panels]
+    titles = list(dict.fromkeys(filter(None, (panel.title for panel in panels))))
+    lines = (mark.name for panel in panels for mark in panel.marks if isinstance(mark, Line | Bars))
+    names = list(dict.fromkeys(filter(None, lines)))
+    parts = {"Panels": titles, "Lines": names}
+    told = [f"{kind}: {listed(each, limit=9)}." for kind, each in parts.items() if each]
+    return " ".join([f"{chart.title}.", *told])
 
 
 def table(source: Table) -> Component:

@@ -42,8 +42,15 @@ def folded_notes(items: Sequence[list[Any]]) -> Component | None:
     """One line that opens on all the notes. Each is its text, and then any buttons."""
     if not items:
         return None
-    summary = html.Summary([html.Strong(counted(len(items), "note")), html.Span(items[0][0])])
+    summary = html.Summary(html.Strong(counted(len(items), "note")))
     return html.Details([summary, html.Ul([html.Li(item) for item in items])], className="folded")
+
+
+def lead(finding: str, *more: str) -> Component:
+    """The sentence that a page starts with, and any that explain it."""
+    return html.H1(
+        [f"{finding} " if more else finding, html.Span(" ".join(more))], className="lead"
+    )
 
 
 def open_note(text: str, *remedies: Any) -> Component:

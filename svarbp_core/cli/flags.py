@@ -41,8 +41,8 @@ _PANELS: dict[type[Settings], str] = {
     Preparation: "Preparing the series",
 }
 # Items that may hold commas themselves get a flag each, under a name in the singular.
-_REPEATED = {"missing", "steps", "leave_out", "aggregate_by_series", "hypotheses"}
-_SINGULAR = {"steps": "step", "hypotheses": "hypothesis"}
+_REPEATED = {"missing", "steps", "leave_out", "aggregate_by_series", "hypotheses", "units"}
+_SINGULAR = {"units": "unit", "steps": "step", "hypotheses": "hypothesis"}
 
 
 def load(file: Path, options: ReadOptions, warn: bool = True) -> Reading:

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 Position = float | str  # a number, or an ISO date
 Values = Sequence[float | None]  # None is a gap
-Dash = Literal["solid", "dash", "dot"]
+Dash = Literal["solid", "dash", "dot", "dashdot", "longdash"]
 Symbol = Literal["circle", "square", "diamond", "triangle-up", "triangle-down"]
 # From zero to three times a heat map's threshold, with a step at the threshold.
 HEAT_COLOURS = [(0, "#1e1b6b"), (1 / 3, "#6d8fd6"), (1 / 3 + 1e-6, "#cdd7e8"), (1, "#f6f7fa")]

@@ -15,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from svarbp_core.export.chart import HEAT_COLOURS, Band, Bars, Chart, Heat, Line, Panel, Rule, Shade
 
 _WIDTH = 6.8  # inches: the text width of a journal page
-_DASHES = {"solid": "-", "dash": "--", "dot": ":"}
+_DASHES = {"solid": "-", "dash": "--", "dot": ":", "dashdot": "-.", "longdash": (0, (7, 2))}
 _SYMBOLS = {"circle": "o", "square": "s", "diamond": "D", "triangle-up": "^", "triangle-down": "v"}
 _STYLE: dict[Any, Any] = {
     "font.size": 8,

@@ -44,6 +44,8 @@ class _Common(TypedDict, total=False):
     """Series that enter each equation at lag 0."""
     fixed: Sequence[str]
     """Exogenous series whose coefficients never break."""
+    units: Mapping[str, str] | Sequence[Any]
+    """The unit of a change in a series, such as 'rate=percentage points'."""
     signs: Any | None
     """Label the shocks by their signs on impact, as '+ -; + *'."""
     density_df: float

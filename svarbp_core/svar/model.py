@@ -58,6 +58,12 @@ class Model:
         return Draws(settings.draws, settings.seed, self.scheme.resampling or settings.bootstrap)
 
     @property
+    def units(self) -> tuple[str, ...]:
+        """Of each variable; empty where the user has given none."""
+        given = dict(self.specification.units)
+        return tuple(given.get(name, "") for name in self.design.variables)
+
+    @property
     def weighted(self) -> bool:
         """Whether the estimates are weighted by the errors' volatility paths."""
         by_volatility = self.scheme.identifies_by_volatility or self.scheme.models_volatility

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 
 from svarbp_core.series.calendar.typed import typed_dates
 from svarbp_core.series.prepare.settings import Preparation
-from svarbp_core.settings import Criterion, Probability, as_tuple
+from svarbp_core.settings import Criterion, Probability, as_pairs, as_tuple
 from svarbp_core.svar.given_change import GivenChange, given_changes
 from svarbp_core.svar.identification.options import series_settings, settings_read
 from svarbp_core.svar.identification.sets import SetScheme
@@ -35,6 +35,9 @@ class _Var(Preparation):
     )
     fixed: tuple[str, ...] = Field(
         default=(), description="Exogenous series whose coefficients never break"
+    )
+    units: tuple[tuple[str, str], ...] = Field(
+        default=(), description="The unit of a change in a series, such as 'rate=percentage points'"
     )
     scheme: str = Field(default="reflection", description="How the shocks are identified")
 
@@ -164,6 +167,11 @@ class Specification(SchemeSettings, _Var):
         if not text.isdecimal() or int(text) > 400:
             raise ValueError("Give a whole number from 0 to 400, or aic, hq or bic")
         return int(text)
+
+    @field_validator("units", mode="before")
+    @classmethod
+    def _unit_pairs(cls, value: Any) -> Any:
+        return as_pairs([value] if isinstance(value, str) else value)
 
     @field_validator("scheme")
     @classmethod

@@ -13,7 +13,8 @@ expect.set_options(timeout=PATIENCE)
 # A card is empty or dimmed, a job or callback is under way, or the state lacks the cursor.
 _BUSY = """() => {
     return !document.querySelector('#cards .content > *')
-        || document.querySelector('.stale, .working progress, ._dash-loading-callback')
+        || [...document.querySelectorAll('.stale')].some((body) => body.checkVisibility())
+        || document.querySelector('.working progress, ._dash-loading-callback')
         || window.svarbp.cursorIsStored?.() === false;
 }"""
 # A bar without a value is otherwise painted 60 times a second for as long as a job runs.
@@ -64,10 +65,12 @@ class Tab:
         self.faults.clear()
 
     def open(self, page="breaks", sample="us_macro", view=None, **parts):
-        """Open a sample with these parts of the state; there is no bootstrap unless asked for."""
+        """Open a sample with these parts of the state. Unless they say otherwise, there is no
+        bootstrap and no card is folded."""
         settings = {"lags": 1, "draws": 0} | parts.pop("settings", {})
+        view = {"unfolded": "all"} | (view or {})
         analysis = {"sources": [{"sample": sample}], "settings": settings, **parts}
-        state = json.dumps({"analysis": analysis, "view": view or {}}).encode()
+        state = json.dumps({"analysis": analysis, "view": view}).encode()
         if self.page.url != "about:blank":  # a new fragment alone would not load the page
             self.page.goto("about:blank")
         self.page.goto(f"{self.url}{page}#{base64.urlsafe_b64encode(state).decode()}")

@@ -56,7 +56,12 @@ class Client:
 
     def poll(self, analysis, cards, view=None, tab="tab"):
         """The names of the cards that can be drawn, and the text of the status line."""
-        values = {"analysis": analysis, "view": view or {}, "poll": 0, "client": tab}
+        values = {
+            "analysis": analysis,
+            "view": {"unfolded": "all"} | (view or {}),
+            "poll": 0,
+            "client": tab,
+        }
         answer = self.call("poll.n_intervals", values, cards=cards)
         ready = [json.loads(key)["card"] for key in answer if '"ticket"' in key]
         return ready, json.dumps(answer["status"], ensure_ascii=False)

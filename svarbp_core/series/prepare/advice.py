@@ -113,8 +113,8 @@ def _on_trends(frame: pd.DataFrame, p_values: dict[str, float], preparation: Pre
     differences = [Difference(series=name) for name in names]
     suggested: list[BaseStep] = [Growth(series=name) for name in levels]
     suggested += [Difference(series=name) for name in others]
-    ways = [f"growth rates of {listed(levels, limit=_NAMED)}"] * bool(levels)
-    ways += [f"first differences of {listed(others, limit=_NAMED)}"] * bool(others)
+    ways = [f"growth rates of {_few(levels)}"] if levels else []
+    ways += [f"first differences of {_few(others)}"] if others else []
     choices = [_with_steps(f"Use {', and '.join(ways)}", suggested, preparation)]
     of_all = " of all" if levels and others else ""
     if levels:
@@ -180,10 +180,13 @@ def _on_unit_roots(p_values: dict[str, float], preparation: Preparation) -> Advi
         "kept in levels."
     )
     steps = [Difference(series=name) for name in names]
-    choice = _with_steps(
-        f"Use first differences of {listed(names, limit=_NAMED)}", steps, preparation
-    )
+    choice = _with_steps(f"Use first differences of {_few(names)}", steps, preparation)
     return Advice("unit-root", tuple(names), message, (choice,))
+
+
+def _few(names: Sequence[str]) -> str:
+    """Short enough for a button."""
+    return listed(names) if len(listed(names)) <= 24 else f"{len(names)} series"
 
 
 def _test_result(p_values: dict[str, float]) -> str:

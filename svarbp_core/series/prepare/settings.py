@@ -1,6 +1,5 @@
 """The settings that turn the tables that were read into the series of a model."""
 
-from collections.abc import Mapping
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
@@ -9,7 +8,7 @@ from svarbp_core.series.calendar.frequencies import Frequency
 from svarbp_core.series.calendar.typed import typed_date, typed_dates
 from svarbp_core.series.prepare.step_text import parse_step
 from svarbp_core.series.steps import Step
-from svarbp_core.settings import Settings
+from svarbp_core.settings import Settings, as_pairs
 
 Aggregation = Literal["mean", "last", "sum"]
 
@@ -132,8 +131,4 @@ class Preparation(Settings):
     @field_validator("aggregate_by_series", mode="before")
     @classmethod
     def _as_pairs(cls, value: Any) -> Any:
-        if isinstance(value, Mapping):
-            return tuple(value.items())
-        if not isinstance(value, list | tuple):
-            return value
-        return [pair.rsplit("=", 1) if isinstance(pair, str) else pair for pair in value]
+        return as_pairs(value)

@@ -82,10 +82,10 @@ def _concerns(change: Json, name: str) -> bool:
 
 
 def _sign_marks(axis: TimeAxis, sign: Sign, change: Json) -> list[Mark]:
-    bars = [
-        Shade(first, last, sign.colour, 0.2, (sign.low, sign.high))
-        for first, last in map(axis, change["spans"])
-    ]
+    """The date set is a slim bar, so that it does not hide the series."""
+    spans = map(axis, change["spans"] if change["datable"] else ())
+    thickness = sign.height - 0.09, sign.height + 0.09
+    bars = [Shade(first, last, sign.colour, 0.45, thickness) for first, last in spans]
     name = f"{sign.meaning} ({DOUBTFUL})" if sign.hollow else sign.meaning
     style = {"points": True, "width": 4.4, "symbol": sign.symbol, "hollow": sign.hollow}
     return [*bars, axis.line([change["date"]], [sign.height], sign.colour, name=name, **style)]
@@ -112,21 +112,28 @@ def strip_panel(
     breaks: Sequence[str] = (),
     path: Json | None = None,
     hidden: Container[int] = (),
+    common: Sequence[Sequence[Sequence[str]]] | None = None,
 ) -> Panel:
     """Each series is scaled to fill its row, over a band for its volatility if there is a `path`.
-    A ribbon on top shows the regimes of `breaks`."""
+    A ribbon on top shows the regimes of `breaks`, and the spans of their `common` date sets."""
     axis = TimeAxis(series)
     rows = strip_rows(variables, changes)
     marks: list[Mark] = [Rule(MUTED, x=place, dash="dot") for place in axis(breaks)]
     marks *= len(breaks) <= MOST_LINES
     edges, top = [axis.range[0], *axis(breaks), axis.range[1]], 0.5
     if breaks:
-        top += 0.05 * len(rows)
+        ribbon = top + 0.05 * len(rows)
+        top = ribbon + 0.08 * len(rows) * bool(common)
         marks += [
-            Shade(edges[r], edges[r + 1], regime_colour(r), 0.6, (0.5, top))
+            Shade(edges[r], edges[r + 1], regime_colour(r), 0.6, (0.5, ribbon))
             for r in range(len(breaks) + 1)
         ]
     marks += _volatility_bands(axis, path) if path else ()
+    for spell in path["spells"] if path else ():
+        level = [-variables.index(spell["series"]) - 0.46] * 2
+        marks.append(axis.line([spell["first"], spell["last"]], level, PARTS["volatility"]))
+    for spans in common or ():
+        marks += [Shade(*axis(span), INK, 0.55, (top - 0.06 * len(rows), top)) for span in spans]
     for row, name in enumerate(variables):
         values = np.array(series["values"][name], dtype=float)
         scaled = 0.9 * (

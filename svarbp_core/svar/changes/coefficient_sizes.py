@@ -1,6 +1,6 @@
 """What a change in an equation's coefficients amounts to, in the series' own units."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -27,15 +27,17 @@ class Size(NamedTuple):
     words: str
 
 
-def coefficient_sizes(equations: Equations, shift: Shift) -> list[Size]:
+def coefficient_sizes(equations: Equations, shift: Shift, units: Sequence[str]) -> list[Size]:
     """One for each equation that changed."""
     place = equations.cuts.index(shift.cut)
     sides = equations.uncentred(equations.coefficients())[place : place + 2]
-    size = _of_mean if shift.question.kind == "mean" else _of_dynamics
-    return [size(equations, shift, i, sides[:, i]) for i in shift.question.series]
+    series, units = shift.question.series, units or [""] * equations.design.n
+    if shift.question.kind == "mean":
+        return [_of_mean(equations, shift, i, sides[:, i], units[i]) for i in series]
+    return [_of_dynamics(equations, shift, i, sides[:, i]) for i in series]
 
 
-def _of_mean(equations: Equations, shift: Shift, i: int, sides: Floats) -> Size:
+def _of_mean(equations: Equations, shift: Shift, i: int, sides: Floats, unit: str) -> Size:
     """The intercept moves the series through its own lags: to a new level, or near a unit root at
     a new rate. The other series are held still, so its own average may move the other way."""
     design, cut = equations.design, shift.cut
@@ -47,16 +49,18 @@ def _of_mean(equations: Equations, shift: Shift, i: int, sides: Floats) -> Size:
     given = design.k > design.lags + 1
     if min(root, 1) ** (5 * (year or 4)) < _SETTLED:
         effect, how = (after - before) / own.sum(), "average"
-        words = f"the mean of {name} {'rose' if effect > 0 else 'fell'} by {_figure(effect)}"
+        words = f"the mean of {name} {'rose' if effect > 0 else 'fell'} by {_figure(effect, unit)}"
         if not given:
-            words = f"the mean of {name} {moved(before / own.sum(), after / own.sum())}"
+            words = (
+                f"the mean of {name} {moved(before / own.sum(), after / own.sum())} {unit}".rstrip()
+            )
     else:
         path = np.zeros(design.lags)  # of the effect, the latest period first
         for _ in range(year or 1):
             path = np.append(after - before - own[1:] @ path, path[:-1])
         effect, how = path[0], "average growth"
         series, pace = np.diff(series, prepend=series[0]), "more" if effect > 0 else "less"
-        words = f"{name} grew by {_figure(effect)} {pace} a {'year' if year else 'period'}"
+        words = f"{name} grew by {_figure(effect, unit)} {pace} a {'year' if year else 'period'}"
     if given:
         words += f", given the other {'series' if design.n > 1 else 'regressors'}"
         if (series[cut : rows.stop].mean() - series[rows.start : cut].mean()) * effect < 0:
@@ -120,5 +124,5 @@ def _parts(equations: Equations, i: int, sides: Floats) -> Iterator[tuple[Floats
         yield unit[seasons], Size((i,), "range of seasonal intercepts", ranges[0], ranges[1], words)
 
 
-def _figure(value: float) -> str:
-    return rounded(abs(value), ".2g" if abs(value) < 10 else ".3g")
+def _figure(value: float, unit: str) -> str:
+    return f"{rounded(abs(value), '.2g' if abs(value) < 10 else '.3g')} {unit}".rstrip()

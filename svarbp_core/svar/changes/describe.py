@@ -39,6 +39,7 @@ class Describer:
     rules: Rules
     shown: list[Evidence] = field(default_factory=list)
     impacts: ImpactSearch | None = None
+    units: Sequence[str] = ()
 
     @property
     def _timeline(self) -> Timeline:
@@ -84,7 +85,9 @@ class Describer:
     def of_coefficients(self, shift: Shift) -> Change:
         part: Part = "mean" if shift.question.kind == "mean" else "dynamics"
         local = local_cost(self.equations, shift, self.rules)
-        return self._change(part, shift, local, coefficient_sizes(self.equations, shift))
+        return self._change(
+            part, shift, local, coefficient_sizes(self.equations, shift, self.units)
+        )
 
     def _of_impacts(self, search: ImpactSearch) -> Iterator[Change]:
         cuts, length = [shift.cut for shift in search.shifts], self.equations.design.length

@@ -178,7 +178,9 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
         own = [each for each in covariance.first if each.scan.question.kind == "volatility"]
         covariance = replace(covariance, joint=(), first=tuple(own))
     first = [*coefficients.first, *(impacts.first if impacts else ()), *covariance.first]
-    describer = Describer(coefficients.equations, covariance, rules, list(first), impacts)
+    describer = Describer(
+        coefficients.equations, covariance, rules, list(first), impacts, model.units
+    )
     changes = describer.changes()
     breaking, tests = _breaking(changes, model.weighted), describer.tests()
     path = VolatilityPath.of(coefficients.equations, covariance.volatility)

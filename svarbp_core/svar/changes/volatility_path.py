@@ -15,9 +15,9 @@ from svarbp_core.svar.changes.words import how_volatile
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.pegs import pegged_stretches
 from svarbp_core.svar.reduced.volatility import local_scales
-from svarbp_core.text import listed, rounded, spoken
+from svarbp_core.text import listed, spoken
 
-_MOST_NAMED, _MOST_OF_ONE = 3, 2  # spells in all and of one series, to fit in two sentences
+_MOST_NAMED, _MOST_OF_ONE = 3, 2  # spells in all and of one series, to fit in a sentence
 _LASTING = 0.75  # the share of the periods on each side of a lasting shift that must bear it out
 
 
@@ -49,7 +49,7 @@ class VolatilityPath(Record):
     spells : tuple of Spell
         The clearest episodes and lasting shifts, at most three. They start and end at dated steps.
     summary : str
-        The same in a sentence or two. It is empty if there are no spells.
+        The same in a sentence. It is empty if there are no spells.
     """
 
     dates: tuple[str, ...] = field(repr=False)
@@ -107,25 +107,13 @@ def _spells(name: str, labels: Sequence[str], sizes: Floats, cuts: list[int]) ->
 
 def _summary(spells: Sequence[Spell]) -> str:
     """Of the forecast errors, whose size is what volatility means throughout."""
-    episodes = [
-        f"{_times(s.ratio)} its usual level in {s.series} from {spoken(s.first)} to "
-        f"{spoken(s.last)}"
-        for s in spells
-        if not s.lasting
-    ]
-    shifts = [
-        f"{spoken(s.first)}, {s.series} has been {how_volatile(s.ratio)}"
-        for s in spells
+    clauses = [
+        f"{s.series} has been {how_volatile(s.ratio)} since {spoken(s.first)}"
         if s.lasting
+        else f"{s.series} was {how_volatile(s.ratio)} from {spoken(s.first)} to {spoken(s.last)}"
+        for s in spells
     ]
-    sentences = [f"Since {'; since '.join(shifts)}."] if shifts else []
-    return " ".join(sentences + ([f"Volatility was {listed(episodes)}."] if episodes else []))
-
-
-def _times(ratio: float) -> str:
-    if ratio < 1:
-        return f"{max(ratio, 0.01):.0%} of" if ratio >= 0.005 else "less than 1% of"
-    return f"{rounded(ratio, '.1f' if ratio < 10 else '.2g')} times"
+    return f"As for the size of the shocks, {listed(clauses)}." if clauses else ""
 
 
 def peg_notes(design: Design) -> Iterator[Note]:

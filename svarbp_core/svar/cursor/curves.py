@@ -12,6 +12,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
 from svarbp_core.inference.result import plain
 from svarbp_core.jobs.task import Json
+from svarbp_core.svar.cursor.sides import sides_at
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
 from svarbp_core.svar.identification.directions import ANGLE, UNKNOWN
@@ -26,36 +27,40 @@ def all_fit(variables: int, shocks: int) -> bool:
     return shocks > 1 and variables <= MOST_AT_ONCE
 
 
-def packed_sweep(model: Model, search: Json, stop: str | None, executor: Executor) -> Json:
+def packed_sweep(
+    model: Model, search: Json, stop: str | None, executor: Executor, apart: bool = False
+) -> Json:
     """A scheme that cannot be fitted leaves the breaks standing, so its refusal is a result."""
     try:
-        sweep = sweep_of(Window.of(model, search, stop), executor)
+        window = Window.of(model, search, stop, apart)
+        sweep = sweep_of(window, executor)
     except InputError as error:
         return {"stop": stop, "refusal": str(error)}
     facts = plain({name: value for name, value in vars(sweep).items() if name != "parameters"})
-    facts |= {"stop": stop, "telling": _telling_shock(model, search, stop)}
+    facts |= {"stop": stop, "apart": not window.shared}
     return facts | {"parameters": _packed(sweep.parameters, "<f8")}
 
 
-def _telling_shock(model: Model, search: Json, stop: str | None) -> int | None:
-    """Where only a series' volatility changes, the responses to other shocks may not differ."""
-    own = [change for change in search["shared"] if change["date"] == stop]
-    if model.scheme.pivots is not None or {change["part"] for change in own} != {"volatility"}:
-        return None
-    names = [name for change in own for name in change["series"]]
-    return max(map(model.design.variables.index, names), default=None)
+def at_start(model: Model, search: Json, stop: str | None, executor: Executor, apart: bool) -> Json:
+    """The two sides of the date that the cursor starts from, if they can be fitted."""
+    try:
+        window = Window.of(model, search, stop, apart)
+    except InputError:
+        return {}
+    return sides_at(window, window.breaks[window.place], executor) or {}
 
 
-def side_responses(model: Model, sweep: Json, shock: Any) -> Json:
+def side_responses(model: Model, sweep: Json, shock: Any, clearest: int | None = None) -> Json:
     """`curves` are [date, before and after, variable, shown shock, horizon]. `flags` has for each
-    date the kind of doubt about them, if any, and a sentence."""
+    date the kind of doubt about them, if any, and a sentence. Unless a `shock` is chosen, they are
+    the responses to the `clearest` one, or else to the last."""
     if "refusal" in sweep:
         return sweep
     labels, names = replace(model, found_names=tuple(sweep["shocks"])).shock_labels()
     horizon = model.specification.horizon
     every = range(len(names))
     together = shock == "all" and all_fit(model.design.n, len(names))
-    usual = every[-1] if sweep["telling"] is None else labels.order.tolist().index(sweep["telling"])
+    usual = every[-1] if clearest is None else clearest
     shown = list(every) if together else [shock if shock in every else usual]
     parameters = _parameters(model, sweep)
     parts = np.array_split(parameters, -(-len(parameters) // 200))
@@ -63,7 +68,7 @@ def side_responses(model: Model, sweep: Json, shock: Any) -> Json:
         responses = np.concatenate([model.responses()(part)[..., shown] for part in parts])
     responses[explodes(np.array(sweep["roots"], dtype=float), horizon)] = np.nan
     flags = [_flag(model, sweep, i, labels.order[shown]) for i in range(len(parameters))]
-    return {name: sweep[name] for name in ("stop", "dates", "start", "first", "last")} | {
+    return {name: sweep[name] for name in ("stop", "apart", "dates", "start", "first", "last")} | {
         "shocks": list(names),
         "own_names": [names[j] for j in np.argsort(labels.order)],
         "columns": labels.order[shown].tolist(),
@@ -76,30 +81,45 @@ def side_responses(model: Model, sweep: Json, shock: Any) -> Json:
     }
 
 
-def bands_at(model: Model, search: Json, sweep: Json, cursor: Any, executor: Executor) -> Json:
-    """The two sides of one date with their bands. A date without them is no fault of the model."""
+def bands_at(
+    model: Model,
+    search: Json,
+    sweep: Json,
+    cursor: Any,
+    executor: Executor,
+    known: Json | None = None,
+) -> Json:
+    """The two sides of one date with their bands, which may be `known` from `at_start`. A date
+    without them is no fault of the model."""
     if "refusal" in sweep:
         return {"date": None}
     place = sweep["dates"].index(cursor) if cursor in sweep["dates"] else sweep["start"]
-    date, window = sweep["dates"][place], Window.of(model, search, sweep["stop"])
-    try:
-        regimes = window.described(date, executor)
-    except InputError:
+    date, own = sweep["dates"][place], known
+    if not own or own["date"] != date:
+        own = sides_at(Window.of(model, search, sweep["stop"], sweep["apart"]), date, executor)
+    if own is None:
         return {"date": None}
     labels, n, sides = model.shock_labels()[0], model.design.n, []
-    for side, regime in enumerate(regimes):
-        curves = np.array([regime.irf, regime.irf_lower, regime.irf_upper])
+    for side, curves in enumerate(np.array(own["curves"], dtype=float)):
         followed = _parameters(model, sweep)[place, side, :, -n:]
-        if np.isnan(followed).any() or explodes(regime.largest_root, len(regime.irf) - 1):
+        if np.isnan(followed).any() or explodes(own["roots"][side], curves.shape[1] - 1):
             curves[:] = np.nan
         elif model.scheme.statistical:  # away from the start, `fit_regimes` may label otherwise
-            change = match_columns(regime.impact, labels.apply(followed))
+            change = match_columns(np.array(own["impacts"][side]), labels.apply(followed))
             if model.responses().unit_impact and not change.is_identity:
                 return {"date": None}
             curves = change.apply(curves)
         sides.append(curves)
     found = {"irf": [each[0] for each in sides], "bands": [each[1:] for each in sides]}
-    return plain(found | {"date": date, "stop": sweep["stop"]})
+    return plain(
+        found
+        | {
+            "date": date,
+            "stop": sweep["stop"],
+            "apart": sweep["apart"],
+            "difference": own["difference"],
+        }
+    )
 
 
 def explodes(root: Any, horizon: int) -> Any:

@@ -4,14 +4,13 @@ from dataclasses import dataclass, replace
 
 from svarbp_core.execution import Executor
 from svarbp_core.jobs.task import Json
-from svarbp_core.svar.cursor.stops import changes_at, changes_in
+from svarbp_core.svar.cursor.stops import changes_in, stops_of
 from svarbp_core.svar.identification.estimate import FittedRegime
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.regimes.plan import Plan, plan_regimes
-from svarbp_core.svar.regimes.regime import Regime
-from svarbp_core.svar.regimes.result import regimes_of
+from svarbp_core.svar.regimes.result import Regimes, regimes_of
 
 _MOST_DATES, _MOST_SLOW_DATES = 1200, 80
 
@@ -31,22 +30,22 @@ class Window:
     design: Design
     start: int
     plan: Plan
-    reach: tuple[int, ...]  # the cuts of the changes that it stands for
 
     @classmethod
-    def of(cls, model: Model, search: Json, date: str | None) -> "Window":
-        """`date` is one of the search's breaks or a further one; by default the sample's middle."""
+    def of(cls, model: Model, search: Json, date: str | None, apart: bool = False) -> "Window":
+        """`date` is one of the search's breaks, or None for the sample's middle. With `apart`, each
+        side has a VAR of its own if it is long enough, whatever the regimes share."""
         design, shared = model.scheme_design(), tuple(search["shared"])
         labels = design.timeline.labels
         date = date or labels[len(labels) // 2]
         breaks = sorted({*search["breaks"], date}, key=labels.index)
+        if apart and shared and (own := _with_room(model, search, date)):
+            settings = model.specification.changed(changes=(), breaks=own)
+            model, breaks, shared = replace(model, specification=settings), own, ()
         place, edges = breaks.index(date), [0, *(labels.index(d) + 1 for d in breaks), len(labels)]
         first, cut, stop = edges[place : place + 3]
         rows, plan = design.rows(slice(first, stop)), plan_regimes(model, breaks, shared)
-        plan = plan.prepared()
-        own = [changes_in(search)[i]["date"] for i in changes_at(search, date)]
-        reach = tuple(labels.index(each) + 1 - first for each in own)
-        return cls(model, tuple(breaks), shared, place, rows, cut - first, plan, reach)
+        return cls(model, tuple(breaks), shared, place, rows, cut - first, plan.prepared())
 
     @property
     def quick(self) -> bool:
@@ -57,7 +56,7 @@ class Window:
         return estimator.scheme.has_formula or estimator.scheme.needs_stability
 
     def cuts(self) -> list[int]:
-        """Those that the trimming allows within the window, and out to its changes."""
+        """Those that the trimming allows within the window, and out to its break."""
         design = self.design
         parts = {
             change["part"] for change in self.shared if change["date"] == self.breaks[self.place]
@@ -66,10 +65,9 @@ class Window:
         if parts and "dynamics" not in parts:
             needed = 2 * (design.n + 1)
         shortest = max(int(self.model.specification.trim * design.length + 1e-9), needed)
-        wanted = [self.start, *(c for c in self.reach if needed <= c <= design.length - needed)]
-        first, last = min(shortest, *wanted), max(design.length - shortest, *wanted)
+        first, last = min(shortest, self.start), max(design.length - shortest, self.start)
         step = -(-(last - first + 1) // (_MOST_DATES if self.quick else _MOST_SLOW_DATES))
-        return sorted({*range(first + (self.start - first) % step, last + 1, step), *wanted})
+        return sorted({*range(first + (self.start - first) % step, last + 1, step), self.start})
 
     def all_regimes(self, cut: int) -> RegimeFits:
         settings, cuts = self.model.specification, list(self.plan.cuts)
@@ -93,13 +91,29 @@ class Window:
             for part, fit in zip(parts, fits, strict=True)
         ]
 
-    def described(self, date: str, executor: Executor) -> tuple[Regime, ...]:
-        """The two regimes that meet at this date, as `fit_regimes` gives them."""
+    def described(self, date: str, executor: Executor) -> Regimes:
+        """All regimes with the break at this date, as `fit_regimes` gives them."""
         breaks, changes = self._moved(date)
-        regimes = regimes_of(self.model, breaks, executor, changes, tested=False).regimes
-        return regimes[self.place : self.place + 2]
+        return regimes_of(self.model, breaks, executor, changes, tested=False)
 
     def _moved(self, date: str) -> tuple[list[str], list[Json]]:
         old = self.breaks[self.place]
         breaks = [date if each == old else each for each in self.breaks]
         return breaks, [c | {"date": date} if c["date"] == old else c for c in self.shared]
+
+
+def _with_room(model: Model, search: Json, date: str) -> list[str]:
+    """This break and as many others as leave room for a VAR in every regime, the clearest first.
+    There are none if it leaves no room itself. A change that cannot be dated bounds no side."""
+    design = model.design
+    needed = max(model.needed_to_search, model.scheme.observations_to_search(design.n, design.k))
+    vague = {change["date"] for change in changes_in(search) if not change["datable"]}
+    vague -= {change["date"] for change in changes_in(search) if change["datable"]}
+    cuts = [0, design.length]
+    for each in (date, *(stop for stop in stops_of(search) if stop and stop not in vague)):
+        cut = design.timeline.labels.index(each) + 1
+        if all(abs(cut - other) >= needed for other in cuts):
+            cuts.append(cut)
+        elif len(cuts) == 2:
+            break
+    return design.timeline.dates(sorted(cuts[2:]))

@@ -34,14 +34,14 @@ def portmanteau(design: Design, white: Floats, lags: int) -> Outcome:
 
 def breusch_godfrey(design: Design, white: Floats, lags: int) -> Outcome:
     name = f"Breusch–Godfrey, {lags} lags"
-    past = np.nan_to_num(_lags(white, design.timeline.positions, lags))
+    past = np.nan_to_num(lagged_values(white, design.timeline.positions, lags))
     return _lm_test(name, _NO_AUTOCORRELATION, white, np.hstack([design.z, past]), past.shape[1])
 
 
 def arch(design: Design, white: Floats, lags: int) -> Outcome:
     rows, columns = np.tril_indices(design.n)
     squares = white[:, rows] * white[:, columns]
-    past = _lags(squares, design.timeline.positions, lags)
+    past = lagged_values(squares, design.timeline.positions, lags)
     known = ~np.isnan(past).any(axis=1)
     regressors = np.column_stack([np.ones(len(past)), past])[known]
     name, null = f"ARCH-LM, {lags} lags", "Volatility does not cluster"
@@ -64,7 +64,7 @@ def _lm_test(name: str, null: str, values: Floats, regressors: Floats, tested: i
     return Outcome.chi_squared(name, null, (explained**2).sum(), tested * values.shape[1])
 
 
-def _lags(values: Floats, positions: Integers, lags: int) -> Floats:
+def lagged_values(values: Floats, positions: Integers, lags: int) -> Floats:
     return np.hstack([_lagged(values, positions, lag) for lag in range(1, lags + 1)])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from svarbp_core.export.chart import Band, Bars, Chart, Line, Mark, Panel, Rule
+from svarbp_core.export.chart import Band, Bars, Chart, Dash, Line, Mark, Panel, Rule
 from svarbp_core.export.palette import FAINT, INK, MUTED, other_colour, regime_colour
 from svarbp_core.inference.charts import TimeAxis
 from svarbp_core.jobs.task import Json
@@ -11,6 +11,7 @@ from svarbp_core.text import p_text
 
 OTHER_SHOCKS = "other shocks"  # those that a scheme does not identify
 _LETTERS_ACROSS = 130  # of titles, in a figure of the usual width
+_DASHES: tuple[Dash, ...] = ("solid", "dash", "dashdot", "longdash")  # from the latest regime back
 _UNITS = {"annual": "years", "quarterly": "quarters", "monthly": "months", "weekly": "weeks"}
 
 
@@ -38,6 +39,7 @@ def grid(
     """With one shock, the variables stand side by side instead. If the titles would run into each
     other, the shocks are named above the columns and the variables beside the rows."""
     variables, names = fit["variables"], fit["shocks"]
+    units = fit.get("units") or [""] * len(variables)
     longest = max(len(names[j]) for j in shocks) + max(map(len, variables)) + 3
     crowded = len(shocks) > 1 and len(shocks) * longest > _LETTERS_ACROSS
 
@@ -47,7 +49,7 @@ def grid(
             f"{heading}{remark(i, j)}".strip(),
             [Rule(FAINT, y=0), *marks(i, j)],
             horizon_unit(frequency),
-            variables[i] * (crowded and j == shocks[0]),
+            (variables[i] if crowded else units[i]) * (j == shocks[0] or len(shocks) == 1),
             y_range=limits(i, j),
         )
 
@@ -108,8 +110,7 @@ def regime_responses(
             name = regime_name(r, regime)
             if regime[kind][0][0][0] is None:
                 name += " (not identified)"
-            taken = any(regime_colour(other) == colour for other in shown if other < r)
-            dash = "dash" if taken else "solid"
+            dash = _DASHES[(len(shown) - 1 - list(shown).index(r)) % len(_DASHES)]
             found += banded(regime[kind], bounds, i, j, colour, name=name, dash=dash)
             if overlay:
                 name = f"{overlay['scheme']}, regime {r + 1}"

@@ -78,10 +78,11 @@ class Comparison(Record):
 
 
 def usual_regimes(lengths: Sequence[int]) -> list[int]:
-    """The places of those to show at first: all of a few, and otherwise the three longest."""
+    """The places of those to show at first: all of a few, and otherwise the latest and the two
+    longest of the others."""
     if len(lengths) <= 4:
         return list(range(len(lengths)))
-    return sorted(np.argsort(lengths, kind="stable")[-3:].tolist())
+    return [*sorted(np.argsort(lengths[:-1], kind="stable")[-2:].tolist()), len(lengths) - 1]
 
 
 def regimes_in_view(choice: Any, fit: Json) -> list[int]:

@@ -95,7 +95,7 @@ class Regimes(Result):
         Whether the regimes' slopes are "separate", "common", or "shared" except as `what_breaks`.
     weighting : str
         "volatility" if the periods are weighted by the errors' volatility paths, and else "none".
-    variables, shocks, regressors, exogenous : tuple of str
+    variables, units, shocks, regressors, exogenous : tuple of str
         The names along the axes of every array. A shock that the data identify is named after a
         series only if it is that series' shock in every regime, and is otherwise numbered.
     scaled_by : tuple of str or None
@@ -153,6 +153,7 @@ class Regimes(Result):
     slopes: str
     weighting: str
     variables: tuple[str, ...]
+    units: tuple[str, ...]
     shocks: tuple[str, ...]
     scaled_by: tuple[str, ...] | None
     regressors: tuple[str, ...]
@@ -504,6 +505,7 @@ def _describe(
         slopes="shared" if fitted.changes else slopes,
         weighting="volatility" if model.weighted else "none",
         variables=design.variables,
+        units=model.units,
         shocks=shocks,
         scaled_by=scaled_by(model),
         regressors=design.regressors,

@@ -14,7 +14,7 @@ from svarbp_core.svar.breaks.profile import profile_of
 from svarbp_core.svar.breaks.search import date_set_of, search_breaks
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.volatility_path import VolatilityPath
-from svarbp_core.svar.cursor.curves import all_fit, bands_at, packed_sweep, side_responses
+from svarbp_core.svar.cursor.curves import all_fit, at_start, bands_at, packed_sweep, side_responses
 from svarbp_core.svar.cursor.stops import chosen_stop, stops_of
 from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.model import Model
@@ -78,30 +78,45 @@ def _when_shown(task: Task) -> Task:
     )
 
 
+def _apart(inputs: Json) -> bool:
+    """Whether everything may differ on the cursor's two sides."""
+    return bool(inputs["sides"] != "shared")
+
+
 def _sweep(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
     stop = chosen_stop(search, inputs["moving"])
-    return packed_sweep(model_of(frames, inputs), search, stop, executor)
+    return packed_sweep(model_of(frames, inputs), search, stop, executor, _apart(inputs))
 
 
-def _sides(frames: Frames, inputs: Json, executor: Executor, sweep: Json) -> Json:
-    work = partial(side_responses, model_of(frames, inputs), sweep, inputs["shock"])
+def _at_start(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
+    stop = chosen_stop(search, inputs["moving"])
+    return at_start(model_of(frames, inputs), search, stop, executor, _apart(inputs))
+
+
+def _sides(frames: Frames, inputs: Json, executor: Executor, sweep: Json, start: Json) -> Json:
+    model = model_of(frames, inputs)
+    work = partial(side_responses, model, sweep, inputs["shock"], start.get("shock"))
     return call(executor, "Computing responses at each date", work)
 
 
 def _every_side(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
-    """For each stop of the cursor, the responses to each choice of shocks."""
-    model, found = model_of(frames, inputs), []
+    """For each stop of the cursor, the responses to each choice of shocks, and its first bands."""
+    model, found, bands = model_of(frames, inputs), [], []
     for stop in stops_of(search):
-        sweep = packed_sweep(model, search, stop, executor)
+        sweep = packed_sweep(model, search, stop, executor, _apart(inputs))
+        start = at_start(model, search, stop, executor, _apart(inputs))
         count = 1 if "refusal" in sweep else len(sweep["shocks"])
         shocks = [*range(count), *["all"] * all_fit(model.design.n, count)]
-        work = partial(side_responses, model, sweep)
+        work = partial(side_responses, model, sweep, clearest=start.get("shock"))
         found.append(executor.map(work, shocks, "Computing responses at each date"))
-    return {"stops": found}
+        bands.append(bands_at(model, search, sweep, None, executor, start))
+    return {"stops": found, "bands": bands}
 
 
-def _split(frames: Frames, inputs: Json, executor: Executor, search: Json, sweep: Json) -> Json:
-    return bands_at(model_of(frames, inputs), search, sweep, inputs["cursor"], executor)
+def _split(
+    frames: Frames, inputs: Json, executor: Executor, search: Json, sweep: Json, start: Json
+) -> Json:
+    return bands_at(model_of(frames, inputs), search, sweep, inputs["cursor"], executor, start)
 
 
 def _pair(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
@@ -124,8 +139,13 @@ SEARCH = Task("search", settings_inputs(), _search)
 PROFILE = Task("profile", settings_inputs(), _profile)
 DRAWN_PROFILE = Task("drawn profile", drawn_inputs, _profile)
 SHOWN_PROFILE, SHOWN_DRAWN_PROFILE = _when_shown(PROFILE), _when_shown(DRAWN_PROFILE)
-SWEEP = Task("sweep", settings_inputs("moving"), _sweep, (SEARCH,))
-SIDES = Task("sides", settings_inputs("shock"), _sides, (SWEEP,))
-EVERY_SIDE = Task("every side", settings_inputs(), _every_side, (SEARCH,))
-SPLIT = Task("split", settings_inputs("cursor", **RESPONSES_ONLY), _split, (SEARCH, SWEEP))
+SWEEP = Task("sweep", settings_inputs("moving", "sides"), _sweep, (SEARCH,))
+AT_START = Task(
+    "at start", settings_inputs("moving", "sides", **RESPONSES_ONLY), _at_start, (SEARCH,)
+)
+SIDES = Task("sides", settings_inputs("shock"), _sides, (SWEEP, AT_START))
+EVERY_SIDE = Task("every side", settings_inputs("sides", **RESPONSES_ONLY), _every_side, (SEARCH,))
+SPLIT = Task(
+    "split", settings_inputs("cursor", **RESPONSES_ONLY), _split, (SEARCH, SWEEP, AT_START)
+)
 PAIR = Task("pair", settings_inputs("pair", "set_of"), _pair, (SEARCH,))

@@ -27,7 +27,7 @@ def _series(frames: Frames, inputs: Json, _: Executor) -> Json:
         shocks = model.scheme.shock_names()
     except InputError:  # the fit says why
         shocks = ()
-    return series_result(model.frame) | plain(facts | {"shocks": shocks})
+    return series_result(model.frame) | plain(facts | {"shocks": shocks, "units": model.units})
 
 
 def _fit(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:

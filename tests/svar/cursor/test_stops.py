@@ -1,13 +1,19 @@
 import svarbp_core as svarbp
-from svarbp_core.svar.cursor.stops import changes_at, clearest_at, stops_of
+from svarbp_core.svar.cursor.stops import changes_in, clearest_at, stops_of
 from tests.servers import ROOT
 
+DATA = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
 
-def test_a_distant_change_with_a_wide_set_is_no_evidence_for_a_common_break():
-    data = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
-    search = svarbp.find_breaks(data, lags=1).to_dict()
-    first, second = search["breaks"]
-    assert [search["changes"][i]["date"] for i in changes_at(search, first)] == ["1991Q1"]
-    assert first < "1970" and clearest_at(search, first) is None
-    assert search["changes"][clearest_at(search, second)]["part"] == "dynamics"
-    assert stops_of(search)[:2] == [second, first]
+
+def test_common_dates_stop_only_at_their_own_breaks():
+    search = svarbp.find_breaks(DATA, lags=1, clustering=False).to_dict()
+    assert search["changes"] and changes_in(search) == []
+    assert stops_of(search) == search["breaks"] != []
+    assert clearest_at(search, search["breaks"][0]) is None
+
+
+def test_separate_dates_stop_at_the_headline_first():
+    found = svarbp.find_breaks(DATA, lags=1, procedure="separate")
+    search, clearest = found.to_dict(), found.what_changed.clearest
+    assert sorted(stops_of(search)) == list(found.breaks)
+    assert clearest_at(search, stops_of(search)[0]) == clearest

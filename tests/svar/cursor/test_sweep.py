@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose
 import svarbp_core as svarbp
 from benchmarks.designs import design_d
 from svarbp_core.execution import IN_PROCESS
-from svarbp_core.svar.cursor.curves import bands_at, packed_sweep, side_responses
+from svarbp_core.svar.cursor.curves import at_start, bands_at, packed_sweep, side_responses
 from svarbp_core.svar.cursor.sweep import sweep_of
 from svarbp_core.svar.cursor.window import Window
 from svarbp_core.svar.identification.directions import WIDEST, direction_errors
@@ -17,6 +17,7 @@ from svarbp_core.svar.identification.schemes.pml import pml_rotation
 from svarbp_core.svar.model import build_model
 from svarbp_core.svar.reduced.ols import whiten
 from svarbp_core.svar.regimes.plan import fit_points
+from svarbp_core.text import p_phrase
 from tests.servers import ROOT
 
 US = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
@@ -140,3 +141,18 @@ def test_python_warns_of_just_the_shocks_that_the_cursor_marks_as_weak():
         assert [name in text for name in names] == weak.tolist()
         found.add("look Gaussian" in text if text else None)
     assert found == {None, True, False}
+
+
+def test_by_default_everything_may_differ_on_two_sides_that_are_long_enough():
+    model, search = model_of(US, scheme="cholesky"), given("1984Q1", "2009Q1")
+    search["shared"] = [
+        {"date": d, "part": "mean", "series": ["inflation"]} for d in search["breaks"]
+    ]
+    start = at_start(model, search, "1984Q1", IN_PROCESS, apart=True)
+    fit = svarbp.fit_regimes(US, ["1984Q1"], 1, "cholesky", 8)  # the late break leaves no room
+    assert_allclose([side[0] for side in start["curves"]], [r.irf for r in fit.regimes])
+    pair = fit.comparisons[0]
+    assert pair.p_values[:, start["shock"]].min() == pair.p_values.min()
+    assert p_phrase(pair.tests[0].p_value) in start["difference"]
+    late = at_start(model, search, "2009Q1", IN_PROCESS, apart=True)
+    assert late["difference"] == "The two sides share their responses by assumption."
