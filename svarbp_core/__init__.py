@@ -39,6 +39,7 @@ if TYPE_CHECKING:
         find_transmission_break,
         fit_drift,
         fit_regimes,
+        fit_switching,
         monitor,
         select_lags,
         wald_profile,
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from svarbp_core.svar.robustness.result import Robustness
     from svarbp_core.svar.settings import Specification
     from svarbp_core.svar.shapes.result import Explanation
+    from svarbp_core.svar.switching.result import Switching
     from svarbp_core.svar.transmission.result import TransmissionBreak, TransmissionWindow
     from svarbp_core.system.api import date_system
     from svarbp_core.system.result import SystemBreaks
@@ -114,6 +116,7 @@ __all__ = [
     "Robustness",
     "SampleComparison",
     "Specification",
+    "Switching",
     "SystemBreaks",
     "SystemSpecification",
     "TheoryCheck",
@@ -145,6 +148,7 @@ __all__ = [
     "find_transmission_break",
     "fit_drift",
     "fit_regimes",
+    "fit_switching",
     "monitor",
     "prepare",
     "read_series",
@@ -185,6 +189,7 @@ _HOMES = {
     "Robustness": "svar.robustness.result",
     "Explanation": "svar.shapes.result",
     "Drift": "svar.drift.result",
+    "Switching": "svar.switching.result",
     "Specification": "svar.settings",
     "TransmissionBreak": "svar.transmission.result",
     "TransmissionWindow": "svar.transmission.result",

@@ -13,7 +13,7 @@ from svarbp_core.cli.explore import explore
 from svarbp_core.cli.inspect import inspect
 from svarbp_core.cli.monitor import monitor
 from svarbp_core.cli.projections import projections
-from svarbp_core.cli.rivals import drift
+from svarbp_core.cli.rivals import drift, switching
 from svarbp_core.cli.run import run
 from svarbp_core.cli.system import system
 from svarbp_core.cli.theory import theory
@@ -29,6 +29,7 @@ _COMMANDS = (
     date,
     system,
     drift,
+    switching,
     projections,
     theory,
     inspect,

@@ -1,4 +1,4 @@
-"""`svarbp drift`: a model that is a rival to dated breaks."""
+"""`svarbp drift` and `svarbp switching`: the models that are rivals to dated breaks."""
 
 from typing import Annotated, Any
 
@@ -46,3 +46,34 @@ def drift(
     with executor_for(workers, scheduler) as executor:
         fit = fit_drift(load(file, options).frame, workers=executor, **own, **_given(specification))
     show(fit.difference(less, at) if less else fit.responses(at) if at else fit, as_json)
+
+
+@with_flags(without=set(Specification.model_fields) - _READ - {"a", "b", "pattern", "signs"})
+def switching(
+    file: FileArgument,
+    options: ReadOptions,
+    specification: Specification,
+    states: Annotated[int, typer.Option(help="2 or 3.")] = 2,
+    switching: Annotated[
+        str, typer.Option(help="What switches: some of mean, dynamics and covariance.")
+    ] = "mean,covariance",
+    scheme: Annotated[
+        str, typer.Option(help="cholesky, long-run, ab, sign, volatility or restrictions.")
+    ] = "cholesky",
+    draws: Annotated[int, typer.Option(help="Bootstrap samples; 0 for no bands.")] = 199,
+    starts: Annotated[int, typer.Option(help="Starting values to climb from.")] = 50,
+    initial: Annotated[
+        str, typer.Option(help="The first period's probabilities: estimated or ergodic.")
+    ] = "estimated",
+    as_json: AsJson = False,
+    workers: WorkerCount = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Fit a VAR that switches between the states of a Markov chain."""
+    from svarbp_core.svar.api import fit_switching
+
+    parts, data = [part.strip() for part in switching.split(",")], load(file, options).frame
+    own: dict[str, Any] = {"states": states, "switching": parts, "scheme": scheme, "draws": draws}
+    own |= {"starts": starts, "initial": initial}
+    with executor_for(workers, scheduler) as executor:
+        show(fit_switching(data, workers=executor, **own, **_given(specification)), as_json)

@@ -37,6 +37,8 @@ from svarbp_core.svar.regimes.result import Regimes, regimes_of
 from svarbp_core.svar.robustness.result import Robustness, robustness_of
 from svarbp_core.svar.settings import CHOSEN_FROM_DATA, Specification
 from svarbp_core.svar.shapes.result import Explanation, explanation_of, require_explainable
+from svarbp_core.svar.switching.fitting import switching_of
+from svarbp_core.svar.switching.result import Switching
 from svarbp_core.svar.transmission.result import (
     TransmissionBreak,
     TransmissionWindow,
@@ -483,6 +485,62 @@ def fit_drift(
     model = _model(data, lags=lags, draws=draws, scheme=scheme, **settings)
     fit = drift_of(model, prior, training, workers)
     return unread.noted(fit, model, "fit_drift", unread.WITHOUT_DATES)
+
+
+@takes(Specification)
+def fit_switching(
+    data: Data,
+    lags: int | str = 2,
+    states: int = 2,
+    switching: Sequence[str] = ("mean", "covariance"),
+    scheme: str = "cholesky",
+    draws: int = 199,
+    *,
+    starts: int = 50,
+    initial: str = "estimated",
+    workers: Executor = IN_PROCESS,
+    **settings: Unpack["keywords.FitSwitching"],
+) -> Switching:
+    """Fit a VAR that switches between the states of a Markov chain, by maximum likelihood.
+
+    It takes up to 500 coefficients in a state, and 20,000 periods.
+
+    Parameters
+    ----------
+    states : int, default 2
+        Two or three.
+    switching : list of str, default ['mean', 'covariance']
+        What differs between the states: the `mean`, which is the intercept; the `dynamics`, which
+        are the lags and the exogenous series that are not fixed; the errors' `covariance`.
+    scheme : str, default 'cholesky'
+        How the shocks are identified: cholesky, long-run, ab, sign, volatility or restrictions.
+    draws : int, default 199
+        Bootstrap samples for the bands; 0 for no bands.
+    starts : int, default 50
+        The likelihood has several peaks, and is climbed from so many starting values.
+    initial : {'estimated', 'ergodic'}, default 'estimated'
+        Whether the first period's state probabilities are parameters, or the long-run shares.
+
+    Returns
+    -------
+    Switching
+        The states' probabilities and durations, and each state's VAR with its responses.
+
+    Examples
+    --------
+    >>> import svarbp_core as svarbp
+    >>> data = svarbp.read_series("sample_data/us_macro.csv")
+    >>> fit = svarbp.fit_switching(data, draws=0)
+    >>> fit.probabilities_table().loc[["1981Q1", "1996Q1"], 2].round().tolist()
+    [1.0, 0.0]
+
+    References
+    ----------
+    Hamilton (1989, 1990); Lanne, Lütkepohl and Maciejowska (2010) for identification by variances.
+    """
+    model = _model(data, lags=lags, scheme=scheme, draws=draws, **settings)
+    fit = switching_of(model, states, switching, starts, initial, workers)
+    return unread.noted(fit, model, "fit_switching", unread.WITHOUT_DATES)
 
 
 @takes(Specification)

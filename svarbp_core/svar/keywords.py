@@ -252,6 +252,9 @@ class FitDrift(_Common, _MaxLags, _Breaks, _Level, _Trim, _Horizon, _BandLevel, 
 class FitRegimes(_Common, _MaxLags, _Level, _Trim): ...
 
 
+class FitSwitching(_Common, _MaxLags, _Breaks, _Level, _Trim, _Horizon, _BandLevel, _Seed): ...
+
+
 class Monitor(_Common, _MaxLags, _Scheme, _Breaks, _Trim, _Horizon, _BandLevel, _Draws, _Seed): ...
 
 

@@ -9,9 +9,9 @@ from svarbp_core.jobs.task import Json
 from svarbp_core.svar.regimes.charts import banded, grid
 
 PATHS = {
-    "volatility": ("residual_sd", "standard deviation of the error"),
+    "volatility": ("residual_sd", "error s.d."),
     "means": ("means", "implied mean"),
-    "persistence": ("lag_sums", "sum of the coefficients on its own lags"),
+    "persistence": ("lag_sums", "sum of own lags"),
 }
 
 

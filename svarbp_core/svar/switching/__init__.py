@@ -1,0 +1,1 @@
+"""The VAR whose parameters switch between states of a Markov chain."""
