@@ -11,6 +11,13 @@
         "Keep only the series and dates that you need, and upload it again.",
     );
   }
+  /* Dash's own file input has no name, and the button beside it does its job. */
+  const inputs = document.getElementsByTagName("input");
+  new MutationObserver(() => {
+    for (const input of inputs) {
+      if (input.type === "file" && !input.ariaLabel) Object.assign(input, { ariaLabel: "File to upload", tabIndex: -1 });
+    }
+  }).observe(document.documentElement, { childList: true, subtree: true });
   document.addEventListener("change", check, true);
   document.addEventListener("drop", check, true);
 })();

@@ -16,8 +16,12 @@ import pandas as pd
 from benchmarks.common import print_table, share
 from benchmarks.fitted_designs import fitted, named
 from benchmarks.runner import rows_of
-from svarbp_core import Workers, explore, find_changes, fit_regimes
+from svarbp_core import Specification, Workers, explore, fit_regimes
 from svarbp_core.execution import IN_PROCESS
+from svarbp_core.svar.changes.coefficient_search import search_coefficients
+from svarbp_core.svar.changes.equations import Equations
+from svarbp_core.svar.changes.rules import Rules
+from svarbp_core.svar.model import build_model
 
 DESIGNS = ("us_monthly", "us_macro", "oil market", "Gertler–Karadi, in levels", "Blanchard–Quah")
 VOLATILITIES = ("own", "garch", "stochastic")
@@ -73,10 +77,12 @@ def stable(name, volatility, seed):
 
 
 def too_short(name, volatility, seed):
+    """The part of `find_changes` that tests the coefficients, with 2 lags where 12 are true."""
     design = fitted(name)
     shocks, impact = shocks_of(design, np.random.default_rng(seed), volatility)
-    changes = find_changes(design.sample(shocks @ impact.T), lags=2).changes
-    return {"false": any(change.part in ("mean", "dynamics") for change in changes)}
+    model = build_model(design.sample(shocks @ impact.T), Specification(lags=2))
+    found = search_coefficients(Equations.of(model.design), Rules.of(model, precise=False))
+    return {"false": bool(found.equations.shifts)}
 
 
 def halved(name, other, seed):
@@ -127,7 +133,7 @@ TABLES = {
     ),
     "halved": (
         halved,
-        [(name, other) for name in DESIGNS[1:3] for other in ("resampled", "garch")],
+        [(name, "garch") for name in DESIGNS[1:3]],
         {
             "False change": percent("false"),
             "Equal unit responses rejected": percent("unit"),

@@ -25,7 +25,7 @@ from svarbp_core.text import counted
 from ..page import Context, Exhibit, FilesOnly
 from ..widgets.controls import button
 from ..widgets.exhibits import table
-from ..widgets.messages import folded_notes, open_note, ranked, remark, remedy_button
+from ..widgets.messages import folded_notes, lead, open_note, ranked, remark, remedy_button
 
 
 def headline(search: Json) -> str:
@@ -67,7 +67,6 @@ def cursor_remedies(context: Context) -> Json:
         "weak": recursive if scheme.statistical else None,
         "failed": recursive or shorter,
         "explosive": trends or outliers or shorter or roots,
-        "unstable": trends or roots,
     }
     return {
         doubt: remedy and {"label": remedy["label"], "patch": {"settings": remedy["settings"]}}
@@ -90,7 +89,7 @@ def _with_button(note: Json) -> list[Any]:
 def verdict(context: Context) -> Iterator[Exhibit]:
     search, advice = context.result(SEARCH), context.find(ADVICE) or {}
     first, stop, rest = headline(search).partition("). ")
-    yield html.H1([first + stop, html.Span(rest)], id="verdict")
+    yield lead(first + stop.strip(), rest, id="verdict")
     if summary := volatility_summary(search):
         yield html.P(summary, id="volatility-summary")
     yield html.Div(_doubts(context, search, advice), className="findings")

@@ -40,14 +40,14 @@ def adding_forms(_: Context) -> Component:
         "FRED": _fred_form(),
         "Recipes": _recipe_form(),
     }
-    tabs = dmc.TabsList([dmc.TabsTab(title, value=title) for title in forms])
+    tabs = dmc.TabsList([dmc.TabsTab(title, value=title.split()[0]) for title in forms])
     panels = [
-        dmc.TabsPanel(html.Div(form, className="stack"), value=title, pt=10)
+        dmc.TabsPanel(html.Div(form, className="stack"), value=title.split()[0], pt=10)
         for title, form in forms.items()
     ]
     return html.Div(
         [
-            dmc.Tabs([tabs, *panels], value=next(iter(forms))),
+            dmc.Tabs([tabs, *panels], value=next(iter(forms)).split()[0]),
             html.P("Downloading from FRED…", id="data-fetching", className="remark", hidden=True),
             state.feedback("data-added"),
         ],

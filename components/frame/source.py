@@ -72,12 +72,13 @@ def _pickers(_: Context) -> Component:
     samples = dmc.Popover(
         [
             dmc.PopoverTarget(html.Button("Samples", className="button")),
-            dmc.PopoverDropdown(items, className="menu"),
+            dmc.PopoverDropdown(html.Div(items, role="menu"), className="menu"),
         ],
         position="bottom-start",
         shadow="md",
         trapFocus=True,
         returnFocus=True,
+        withRoles=False,  # they would go to a wrapper, not to the button
     )
     return row(upload_box("upload", "Upload a file"), samples)
 

@@ -1,5 +1,6 @@
 """Warnings, errors and explanations."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -46,10 +47,11 @@ def folded_notes(items: Sequence[list[Any]]) -> Component | None:
     return html.Details([summary, html.Ul([html.Li(item) for item in items])], className="folded")
 
 
-def lead(finding: str, *more: str) -> Component:
+def lead(finding: str, *more: str, **attributes: Any) -> Component:
     """The sentence that a page starts with, and any that explain it."""
+    first, rest = (re.sub(r"\bp ([=<]) ", "p\u00a0\\1\u00a0", t) for t in (finding, " ".join(more)))
     return html.H1(
-        [f"{finding} " if more else finding, html.Span(" ".join(more))], className="lead"
+        [f"{first} " if rest else first, html.Span(rest)], className="lead", **attributes
     )
 
 

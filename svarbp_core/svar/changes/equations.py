@@ -10,7 +10,7 @@ from svarbp_core.arrays import Floats
 from svarbp_core.inference.timeline import segments
 from svarbp_core.svar.changes.questions import Kind, Shift
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.svar.reduced.longer import corrected_aic, further_lags, lengthened
+from svarbp_core.svar.reduced.longer import corrected_aic, further_lags, known_rows, lengthened
 from svarbp_core.svar.reduced.volatility import OUTLIER, SD_OVER_MEAN, local_scales
 
 TAILS = 5.0  # degrees of freedom of the Student scores, which keep fat tails from costing power
@@ -83,7 +83,10 @@ class Equations:
         errors = self.studentised
         if scales is None:
             scales = local_scales(errors)
-        return replace(self, weights=1 / np.maximum(scales, outliers * np.abs(errors) / OUTLIER))
+        known = known_rows(self.design, self.added)[:, None]
+        return replace(
+            self, weights=known / np.maximum(scales, outliers * np.abs(errors) / OUTLIER)
+        )
 
     @cached_property
     def longer(self) -> "Equations":
@@ -91,10 +94,13 @@ class Equations:
         design, lags = self.design, further_lags(self.design)
         lags = lags - lags.mean(axis=1, keepdims=True) * design.constant
         criteria = np.zeros(len(lags) // design.n + 1)
+        known = known_rows(design, len(lags) // design.n)
+        common = replace(self, weights=self.weights * known[:, None])
         for i in range(design.n if len(lags) else 0):
-            basis = self.fit(i, lags).basis
+            basis = common.fit(i, lags).basis[:, known == 1]
+            y = (self.errors[:, i] * self.weights[:, i])[known == 1]
             counts = np.arange(len(basis) - len(lags), len(basis) + 1, design.n)
-            criteria += corrected_aic(self.errors[:, i] * self.weights[:, i], basis, counts)
+            criteria += corrected_aic(y, basis, counts)
         if not (added := int(criteria.argmin())):
             return self
         long = Equations.of(lengthened(design, design.lags + added))

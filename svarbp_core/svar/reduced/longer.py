@@ -40,6 +40,13 @@ def lengthened(design: Design, lags: int) -> Design:
     )
 
 
+def known_rows(design: Design, added: int) -> Floats:
+    """Factors for the rows' weights: one, but next to nothing where one of so many further lags is
+    not observed. In a trending series its stand-in would pass for a change."""
+    rows = np.arange(design.length)
+    return np.where(rows - np.maximum.accumulate(rows * design.restarts) < added, 1e-3, 1.0)
+
+
 def further_lags(design: Design) -> Floats:
     """(columns, T): the lags beyond the design's own up to `most_lags`, the nearest first."""
     lags = most_lags(design)

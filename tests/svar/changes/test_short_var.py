@@ -54,6 +54,13 @@ def test_omitted_lags_feign_no_change_and_hide_no_large_one():
     assert all(first_round(series(s, 4, shift=3), 1, s, "150", "a")["found"] for s in range(5))
 
 
+def test_the_unseen_lags_before_a_trending_sample_feign_no_change():
+    def trending(seed):
+        return (0.2 * series(seed, 6) + 0.5).cumsum()
+
+    assert sum(first_round(trending(seed), 1, seed)["coefficients"] for seed in range(20)) <= 3
+
+
 @pytest.mark.parametrize(
     ("frequency", "length", "lag", "expected", "reason"),
     [
