@@ -21,6 +21,7 @@ def test_upload_run_move_the_date_and_read_a_changed_response(tab, shared):
     path = shared / "data" / "us_monthly.csv"
     data = svarbp_core.read_series(path)
     settings = {"lags": 2, "scheme": "cholesky", "procedure": "calibrated", "max_breaks": 1}
+    settings |= {"weighting": "none", "shock_size": "unit"}  # the cursor would hold weights fixed
     tab.open(settings=settings).settle().upload(path)
     expect(tab.page.locator("#verdict")).to_have_text(
         svarbp_core.find_breaks(data, **settings).verdict
@@ -41,7 +42,7 @@ def test_upload_run_move_the_date_and_read_a_changed_response(tab, shared):
     labels = [str(period) for period in data.index]
     assert labels.index(date) == labels.index(dragged) + 1
 
-    regimes = svarbp_core.fit_regimes(data, [date], scheme="cholesky").regimes
+    regimes = svarbp_core.fit_regimes(data, [date], **settings).regimes
     expected = np.array([regime.irf[:, :, -1].T for regime in regimes])
     assert not np.allclose(before, curves(tab), atol=0.01)
     np.testing.assert_allclose(curves(tab), expected.swapaxes(0, 1), atol=1e-5)
