@@ -46,10 +46,10 @@ def test_upload_run_move_the_date_and_read_a_changed_response(tab, shared):
     expected = np.array([regime.irf[:, :, -1].T for regime in regimes])
     assert not np.allclose(before, curves(tab), atol=0.01)
     np.testing.assert_allclose(curves(tab), expected.swapaxes(0, 1), atol=1e-5)
-    for typed in ("1995-03", "2008-11"):  # the heat map is of a pair of breaks
+    for typed, words in ("1995-03", "March 1995"), ("2008-11", "November 2008"):
         tab.page.get_by_label("Add a break date").fill(typed)
         tab.page.keyboard.press("Enter")
-        expect(tab.page.locator("#verdict")).to_contain_text(typed)
+        expect(tab.page.locator("#verdict")).to_contain_text(words)
     expect(tab.card("joint-set").locator(".heatmaplayer image")).to_have_count(1)
 
 

@@ -72,7 +72,7 @@ def named(notes):
 def test_every_setting_belongs_to_some_work():
     model = {"lags", "max_lags", "constant", "trend", "seasonal", "exogenous", "fixed", "trim"}
     rest = set(svarbp.Specification.model_fields) - set(Preparation.model_fields) - EVERYTHING
-    assert rest == model | {"seed"}
+    assert rest == model | {"seed", "units"}
     assert set(OTHER_VALUES) == EVERYTHING - {"instrument"} | {"max_lags"}
 
 
