@@ -7,7 +7,7 @@ Start with `read_series` and `explore`, or with `date_breaks` for one equation. 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from svarbp_core.errors import InputError
+from svarbp_core.errors import ConclusionWarning, InputError
 from svarbp_core.execution.kernel_cache import provide_kernel_cache as _provide_kernel_cache
 
 if TYPE_CHECKING:
@@ -90,6 +90,7 @@ __all__ = [
     "Change",
     "Changes",
     "Cointegration",
+    "ConclusionWarning",
     "DateCheck",
     "DateSet",
     "Diagnostics",

@@ -1,4 +1,4 @@
-"""The errors that the package raises on purpose."""
+"""The errors and warnings that the package raises on purpose."""
 
 
 class InputError(ValueError):
@@ -11,3 +11,7 @@ class FitError(InputError):
 
 class WorkError(RuntimeError):
     """Work ended for a reason other than its input. The message is for the user."""
+
+
+class ConclusionWarning(UserWarning):
+    """A result's conclusion may be wrong. The same text is in the result's `warnings`."""

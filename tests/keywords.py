@@ -11,7 +11,7 @@ from collections import defaultdict
 from pathlib import Path
 
 import svarbp_core
-from svarbp_core.settings import accepted_type
+from svarbp_core.public_calls import accepted_type
 
 HEAD = '''"""The keywords of the calls in {module}, for editors and type checkers.
 
@@ -28,7 +28,7 @@ def generated():
     modules = defaultdict(list)
     for name in svarbp_core.__all__:
         if hasattr(call := getattr(svarbp_core, name), "settings_model"):
-            modules[Path(inspect.getfile(call))].append(call)
+            modules[Path(inspect.getfile(inspect.unwrap(call)))].append(call)
     return {
         path.with_name("keywords.py"): tidied(source(path, calls), path)
         for path, calls in modules.items()

@@ -41,7 +41,11 @@ def test_help_describes_every_argument_and_its_example_runs(name, monkeypatch):
     call = PUBLIC[name]
     text = inspect.getdoc(call)
     described = {n for names in re.findall(r"^(.+?) : ", text, re.M) for n in names.split(", ")}
-    settings = call.settings_model.model_fields if hasattr(call, "settings_model") else ()
+    settings, unread = set(), getattr(call, "unread_settings", set())
+    if hasattr(call, "settings_model"):
+        settings = call.settings_model.model_fields.keys() - unread
+        assert "?" in text.splitlines()[0]
+    assert not described & (unread - inspect.signature(call).parameters.keys())
     assert {*inspect.signature(call).parameters, *settings} - described <= {"settings", "options"}
     assert "Returns" in text and "\n    None.\n" not in text
     monkeypatch.chdir(ROOT)

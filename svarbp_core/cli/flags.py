@@ -65,11 +65,12 @@ def flag_of(field: str) -> str:
 
 
 def with_flags(
-    without: Collection[str] = (), chosen: Collection[str] = ()
+    without: Collection[str] = (), chosen: Collection[str] = (), hidden: Collection[str] = ()
 ) -> Callable[[Callable[..., None]], Callable[..., None]]:
     """Replace each of a command's parameters whose type is a Settings model by a flag a field.
 
     The fields named in `without` get no flag. Those in `chosen` have no fixed default.
+    The `hidden` ones have no effect on the command: they are accepted, but not in its help.
     """
 
     def decorate(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,6 +1,7 @@
 """Gathers the commands, and turns bad input into a message and exit code 2."""
 
 import sys
+import warnings
 from collections.abc import Callable
 
 import typer
@@ -18,7 +19,7 @@ from svarbp_core.cli.run import run
 from svarbp_core.cli.system import system
 from svarbp_core.cli.theory import theory
 from svarbp_core.cli.trust import trust
-from svarbp_core.errors import InputError, WorkError
+from svarbp_core.errors import ConclusionWarning, InputError, WorkError
 
 _COMMANDS = (
     explore,
@@ -48,6 +49,7 @@ def run_commands(add_more: Callable[[typer.Typer], None], default: str) -> None:
     for command in _COMMANDS:
         commands.command()(command)
     spell_out_missing_characters()
+    warnings.simplefilter("ignore", ConclusionWarning)  # the summary and the JSON have them
     arguments = sys.argv[1:]
     if arguments == ["--version"]:
         print(f"svarbp {__version__}")

@@ -18,8 +18,8 @@ from svarbp_core.errors import InputError
 from svarbp_core.execution import one_blas_thread
 from svarbp_core.inference.result import unique
 from svarbp_core.inference.unread import idle_notes
+from svarbp_core.public_calls import takes
 from svarbp_core.series.prepare.sample import Data
-from svarbp_core.settings import takes
 from svarbp_core.text import counted, listed
 
 
@@ -36,7 +36,7 @@ def date_breaks(
     start_values: StartValues | None = None,
     **settings: Unpack["keywords.DateBreaks"],
 ) -> EquationBreaks:
-    """Find and date the breaks of one equation, by OLS, 2SLS or nonlinear least squares.
+    """When did one equation break? It is fitted by OLS, 2SLS or nonlinear least squares.
 
     Regressors are series, lags such as "gap(-1)" and leads such as "gap(+1)".
 

@@ -223,6 +223,14 @@ class EquationBreaks(Result):
         }
         return pd.DataFrame(columns, list(names))
 
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `test_table()`."""
+        return self.test_table()
+
+    def coefficients_table(self) -> pd.DataFrame:
+        """The same as `coefficient_table()`."""
+        return self.coefficient_table()
+
     def _sections(self) -> list[str]:
         sample = f"{self.periods[0]} to {self.periods[-1]}, {self.observations} observations"
         parts = [

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, is_dataclass
 from html import escape
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
@@ -70,8 +70,15 @@ class SpanTest:
         return cls(**cls.fields_of(outcome, labels, rows))
 
 
+def _same_content(self: Any, other: object) -> bool:
+    return self is other or (type(self) is type(other) and self.to_dict() == plain(other))
+
+
 class Record:
     """Base of frozen dataclasses whose public fields make up their JSON form."""
+
+    def __init_subclass__(cls) -> None:
+        cls.__eq__ = _same_content  # type: ignore[method-assign]  # a dataclass would compare arrays
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
@@ -86,7 +93,9 @@ class Record:
 class Result(Record):
     """What every result offers. Results are frozen, and only the calls build them.
 
-    A result prints as its `summary()`, and shows as tables in Jupyter. `to_dict()` is strict JSON.
+    A result prints as its `summary()`, and shows as tables in Jupyter. `to_dict()` is strict JSON,
+    and two results are equal if theirs are. Every result has a `verdict`. Where they apply, it has
+    `methods()`, `tests_table()` and `coefficients_table()`.
 
     Attributes
     ----------
@@ -134,6 +143,27 @@ class Result(Record):
             parts.append(f"<p><strong>{heading}</strong></p><ul>{items}</ul>")
         # These classes stop MathJax from reading the dollar signs in users' names as formulas.
         return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+class Described(Result):
+    """A result whose public call has written the paragraph on its method."""
+
+    def methods(self) -> str:
+        """A paragraph for a paper that says what was done, followed by its references."""
+        if "_methods" not in vars(self):
+            raise InputError("This is part of an analysis. Call methods() on the whole result.")
+        return str(vars(self)["_methods"])
+
+    def _with_methods(self, text: str) -> Self:
+        vars(self)["_methods"] = text
+        return self
+
+
+class Sentences(tuple[str, ...]):
+    """Calling it joins them, so that `methods()` works where `methods` is a tuple."""
+
+    def __call__(self) -> str:
+        return " ".join(self)
 
 
 def plain(value: Any) -> Any:

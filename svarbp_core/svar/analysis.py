@@ -131,9 +131,17 @@ class Analysis(Result):
             f"{self.regimes[0].first} to {self.regimes[-1].last}"
         )
 
+    def tests_table(self) -> pd.DataFrame:
+        """A row for each test of the search."""
+        return self.search.tests_table()
+
+    def coefficients_table(self) -> pd.DataFrame:
+        """Each regime's equations, with a row of standard errors under each."""
+        return self.fit.coefficients_table()
+
     def _sections(self) -> list[str]:
         changes = self.what_changed._sections() if self.search.procedure != "separate" else []
-        others = [self.transmission.verdict, *([self.profile._finding()] if self.profile else [])]
+        others = [self.transmission.verdict, *([self.profile.verdict] if self.profile else [])]
         return [
             self._heading(),
             *changes,

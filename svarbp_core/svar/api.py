@@ -9,8 +9,8 @@ import pandas as pd
 
 from svarbp_core.execution import IN_PROCESS, Executor, call
 from svarbp_core.inference.size_limit import MOST_REPLICATIONS, whole_number
+from svarbp_core.public_calls import takes
 from svarbp_core.series.prepare.sample import Data
-from svarbp_core.settings import takes
 from svarbp_core.svar import keywords, unread
 from svarbp_core.svar.analysis import Analysis, analysis_of
 from svarbp_core.svar.breaks.profile import WaldProfile, profile_of
@@ -28,6 +28,7 @@ from svarbp_core.svar.drift.result import Drift, drift_of
 from svarbp_core.svar.drift.setup import Prior
 from svarbp_core.svar.exploration import Exploration, exploration_of
 from svarbp_core.svar.identification.pattern import MOST_CELLS
+from svarbp_core.svar.methods import changes_methods, search_methods
 from svarbp_core.svar.model import Model, build_model, lag_criteria
 from svarbp_core.svar.present.date_check import DateCheck, date_check_of
 from svarbp_core.svar.present.monitoring import Monitoring, fitted_up_to, monitoring_of, usual_since
@@ -80,7 +81,7 @@ def explore(
     return unread.noted(found, found._model, "explore", unread.EVERYTHING)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.CHANGES, unread.SCHEME))
 def find_changes(
     data: Data,
     lags: int | str = 2,
@@ -90,7 +91,7 @@ def find_changes(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FindChanges"],
 ) -> Changes:
-    """Say what changed in a VAR, and when: which means, dynamics, volatilities or correlations.
+    """What changed in a VAR, and when: which means, dynamics, volatilities or correlations?
 
     Each part has its own tests, dates and date sets, and `level` is the chance of any false
     finding. A change in volatility gets two p-values: against constant volatility, and against
@@ -118,10 +119,11 @@ def find_changes(
     """
     model = _model(data, lags=lags, level=level, seed=seed, **settings)
     found = call(workers, "Finding what changed", partial(changes_of, model))
+    found = found._with_methods(changes_methods(model, found.to_dict()))
     return unread.noted(found, model, "find_changes", unread.by_changes(model))
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.CHANGES, unread.SCHEME))
 def explain_changes(
     data: Data,
     lags: int | str = 2,
@@ -162,7 +164,7 @@ def explain_changes(
     return unread.noted(weighed, model, "explain_changes", unread.by_changes(model))
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH))
 def find_breaks(
     data: Data,
     lags: int | str = 2,
@@ -173,7 +175,7 @@ def find_breaks(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FindBreaks"],
 ) -> BreakSearch:
-    """Decide the number of breaks in a VAR, date them, and give their joint confidence set.
+    """Where should the sample be split, if all parameters are to break at the same dates?
 
     With `breaks=[...]` it tests those dates instead.
 
@@ -196,12 +198,12 @@ def find_breaks(
     models with multiple break points".
     """
     model = _model(data, lags=lags, scheme=scheme, level=level, seed=seed, **settings)
-    return unread.noted(
-        search_breaks(model, workers), model, "find_breaks", unread.by_search(model)
-    )
+    found = search_breaks(model, workers)
+    found = found._with_methods(search_methods(model, found.to_dict()))
+    return unread.noted(found, model, "find_breaks", unread.by_search(model))
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.SCHEME, unread.DRAWS, {"level", "ordering"}))
 def wald_profile(
     data: Data,
     lags: int | str = 2,
@@ -213,7 +215,7 @@ def wald_profile(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.WaldProfile"],
 ) -> WaldProfile:
-    """Compute the Wald statistic of one break at every candidate date.
+    """How strong is Liu's evidence for one break in all parameters, at each candidate date?
 
     The structural VAR is fitted on both sides of each date. The asymptotic p-values reject far too
     often in samples of usual size, so ask for `draws` before you rely on a test.
@@ -255,7 +257,7 @@ def fit_regimes(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FitRegimes"],
 ) -> Regimes:
-    """Fit the structural VAR in the regimes that end at `breaks`, and compare them.
+    """How do the responses to shocks differ between the regimes that end at `breaks`?
 
     Returns
     -------
@@ -291,7 +293,7 @@ def fit_regimes(
     return unread.noted(fit, model, "fit_regimes", read)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ONE_STEP_ERRORS))
 def check_date(
     data: Data,
     date: Any,
@@ -338,7 +340,7 @@ def check_date(
     return unread.noted(found, model, "check_date", unread.ONE_STEP_ERRORS)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ONE_STEP_ERRORS))
 def monitor(
     data: Data,
     since: Any = None,
@@ -349,7 +351,7 @@ def monitor(
     window: float = 0.5,
     **settings: Unpack["keywords.Monitor"],
 ) -> Monitoring:
-    """Fit the model up to a date, and raise an alarm when the later data stop agreeing with it.
+    """Does the model that is fitted up to a date still hold in the later data?
 
     `level` is the chance of any false alarm, however often you look and however long you go on.
     Any given `breaks` or `changes` before the date are part of the model.
@@ -391,7 +393,7 @@ def monitor(
     return unread.noted(found, model, "monitor", unread.ONE_STEP_ERRORS, "max_lags")
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH, unread.ONE_STEP_ERRORS, {"rank"}))
 def compare_samples(
     data: Data,
     breaks: Dates = "auto",
@@ -436,7 +438,7 @@ def compare_samples(
     return unread.noted(call(workers, "Comparing samples", work), model, "compare_samples", read)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.WITHOUT_DATES))
 def fit_drift(
     data: Data,
     lags: int | str = 2,
@@ -448,7 +450,7 @@ def fit_drift(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FitDrift"],
 ) -> Drift:
-    """Fit a VAR whose coefficients and volatilities drift as random walks.
+    """How do the responses move over time, if coefficients and volatilities drift?
 
     Four chains run until they agree, and if they do not there is no result. It takes up to six
     series and 80 regressors in an equation.
@@ -487,7 +489,7 @@ def fit_drift(
     return unread.noted(fit, model, "fit_drift", unread.WITHOUT_DATES)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.WITHOUT_DATES))
 def fit_switching(
     data: Data,
     lags: int | str = 2,
@@ -501,7 +503,7 @@ def fit_switching(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FitSwitching"],
 ) -> Switching:
-    """Fit a VAR that switches between the states of a Markov chain, by maximum likelihood.
+    """How do the responses differ between regimes that recur, as in a Markov chain?
 
     It takes up to 500 coefficients in a state, and 20,000 periods.
 
@@ -543,7 +545,7 @@ def fit_switching(
     return unread.noted(fit, model, "fit_switching", unread.WITHOUT_DATES)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH, unread.LABELS))
 def diagnose(
     data: Data,
     breaks: Dates = "auto",
@@ -553,7 +555,7 @@ def diagnose(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.Diagnose"],
 ) -> Diagnostics:
-    """Check the lag order, the residuals, and whether non-Gaussianity identifies the shocks.
+    """Do the lags suit the data, and does non-Gaussianity identify the shocks?
 
     Parameters
     ----------
@@ -584,7 +586,7 @@ def diagnose(
     return unread.noted(found, model, "diagnose", read, "max_lags", "ordering")
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH))
 def find_transmission_break(
     data: Data,
     breaks: Dates = "auto",
@@ -593,7 +595,7 @@ def find_transmission_break(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FindTransmissionBreak"],
 ) -> TransmissionBreak:
-    """Look within each regime for a change in how the shocks are transmitted.
+    """Did the shocks' effects change within a regime, while the error covariance did not?
 
     Shocks can change their effects and leave the error covariance as it was. Tests on variances
     cannot see that, and this one can if the shocks are not Gaussian.
@@ -622,7 +624,7 @@ def find_transmission_break(
     return unread.noted(found, model, "find_transmission_break", read)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH, unread.FIT))
 def compare_transmission(
     data: Data,
     breaks: Dates,
@@ -634,7 +636,7 @@ def compare_transmission(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CompareTransmission"],
 ) -> TransmissionWindow:
-    """Test whether the shocks are transmitted alike in all regimes, at and around given dates.
+    """Are the shocks transmitted alike in all regimes, at and around given dates?
 
     Parameters
     ----------
@@ -669,7 +671,7 @@ def compare_transmission(
     return unread.noted(found, model, "compare_transmission", read)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.EVERYTHING - unread.EXTRAS - unread.DRAWS))
 def check_reliability(
     data: Data,
     breaks: Dates = "auto",
@@ -679,7 +681,7 @@ def check_reliability(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CheckReliability"],
 ) -> Reliability:
-    """Measure how well the break search, its date sets and the bands work in samples like yours.
+    """How well do the break search, its date sets and the bands work in samples like mine?
 
     Samples are drawn from the fitted model, with its breaks and without any. The search is the
     separate one under `procedure="separate"` or typed `changes`, and otherwise the calibrated one.
@@ -710,7 +712,7 @@ def check_reliability(
     return unread.noted(found, model, "check_reliability", read)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.CHANGES, unread.SCHEME))
 def check_robustness(
     data: Data,
     lags: int | str = 2,
@@ -745,14 +747,14 @@ def check_robustness(
     return unread.noted(found, model, "check_robustness", unread.by_changes(model), "max_lags")
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read(unread.ANY_SEARCH, {"own_lags", "restricted_constant"}))
 def check_cointegration(
     data: Data,
     breaks: Dates = "none",
     lags: int | str = 2,
     **settings: Unpack["keywords.CheckCointegration"],
 ) -> Cointegration:
-    """Test the cointegration rank in each regime. `lags` are those of the VAR in levels.
+    """What is the cointegration rank in each regime? `lags` are those of the VAR in levels.
 
     Returns
     -------
@@ -777,7 +779,7 @@ def check_cointegration(
 
 
 def check_identification(pattern: Any, variables: int = 3, breaks: int = 1) -> Identification:
-    """Check the order and rank conditions of a pattern of restrictions, before any data.
+    """Does this pattern of restrictions identify the shocks? It needs no data.
 
     Parameters
     ----------
@@ -809,11 +811,11 @@ def check_identification(pattern: Any, variables: int = 3, breaks: int = 1) -> I
     return identification_of(Specification.checked(pattern=pattern).pattern, variables, breaks)
 
 
-@takes(Specification)
+@takes(Specification, **unread.never_read())
 def select_lags(
     data: Data, max_lags: int | None = None, **settings: Unpack["keywords.SelectLags"]
 ) -> pd.DataFrame:
-    """Compute AIC, HQ and BIC for each lag order of the VAR without breaks, on a common sample.
+    """How many lags do AIC, HQ and BIC choose for the VAR without breaks?
 
     Returns
     -------
@@ -845,7 +847,7 @@ def analyze(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.Analyze"],
 ) -> Analysis:
-    """Find the breaks of a structural VAR, and estimate the responses in each regime.
+    """What does the whole analysis give with exactly these settings? `explore` chooses them.
 
     This is `find_changes`, `find_breaks`, `fit_regimes`, `wald_profile` and
     `find_transmission_break` in one call.

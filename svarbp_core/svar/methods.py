@@ -9,6 +9,7 @@ from svarbp_core.series.prepare.step_text import format_step
 from svarbp_core.series.steps import BaseStep
 from svarbp_core.svar.breaks.methods import WORKS as SEARCH_WORKS
 from svarbp_core.svar.breaks.methods import search_sentences
+from svarbp_core.svar.changes.records import is_step
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.regimes.description import WORKS as FIT_WORKS
@@ -34,6 +35,26 @@ def methods_text(
     return paragraph, cited(
         paragraph, [*SEARCH_WORKS, *FIT_WORKS, *SCHEMES[fit["scheme"]].references]
     )
+
+
+def search_methods(model: Model, search: Mapping[str, Any]) -> str:
+    """From the JSON of a break search; with the references below."""
+    settings, design, dates = model.specification, model.design, model.design.timeline.labels
+    sentences = [
+        _model(settings, design.lags, design.variables, dates[0], dates[-1]),
+        *_preparation(settings),
+        *search_sentences(settings, search),
+        f"Computations use SVAR-BP {__version__}, seed {settings.seed}.",
+    ]
+    paragraph = " ".join(sentences)
+    return "\n\n".join([paragraph, *cited(paragraph, SEARCH_WORKS)])
+
+
+def changes_methods(model: Model, found: Mapping[str, Any]) -> str:
+    """From the JSON of `find_changes`."""
+    dates = list(dict.fromkeys(c["date"] for c in found["changes"] if not is_step(found, c)))
+    search = {"procedure": "separate", "what_changed": found, "breaks": dates, "date_set": dates}
+    return search_methods(model, search | {"shortest": None, "dated_by": (), "skipped": ()})
 
 
 def rival_methods(

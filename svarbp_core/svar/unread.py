@@ -5,6 +5,7 @@ regressors, the trimming and the seed.
 """
 
 from collections.abc import Set
+from typing import Any
 
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.unread import Found, idle_notes, unread_note, with_notes
@@ -26,6 +27,15 @@ FIT = DATES | SCHEME | ESTIMATOR | LABELS | SAMPLING_ERROR | {"procedure"}
 ONE_STEP_ERRORS = DATES | {"scheme", "slopes", "level"}  # a scheme has its usual slopes
 WITHOUT_DATES = SCHEME | (LABELS - {"ordering"}) | RESPONSES | {"draws"}  # the rivals to a break
 EVERYTHING = FIT | CHANGES | COMMON_DATES | RESPONSES | EXTRAS
+ANY_SEARCH = DATES | COMMON_DATES | CHANGES | SCHEME
+
+
+def never_read(*read: Set[str]) -> dict[str, Any]:
+    """For `takes`, from all that a call may read. Its schemes' settings are described only if it
+    gives responses."""
+    own = set().union(*read)
+    named_only = set() if own >= RESPONSES else SCHEME - {"scheme"}
+    return {"unread": EVERYTHING - own, "named_only": named_only}
 
 
 def by_changes(model: Model) -> set[str]:

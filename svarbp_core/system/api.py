@@ -12,8 +12,8 @@ from svarbp_core.inference.remedies import BOOTSTRAP, lower_trim, more_breaks
 from svarbp_core.inference.result import Note, unique
 from svarbp_core.inference.timeline import segments
 from svarbp_core.inference.unread import idle_notes
+from svarbp_core.public_calls import takes
 from svarbp_core.series.prepare.sample import Data
-from svarbp_core.settings import takes
 from svarbp_core.system import keywords
 from svarbp_core.system.dates import date_set
 from svarbp_core.system.design import System, build_system
@@ -44,7 +44,7 @@ def date_system(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.DateSystem"],
 ) -> SystemBreaks:
-    """Test for and date breaks in a VAR or another system, by Gaussian likelihood ratios.
+    """Did the coefficients that I name break in a VAR or another system, and when?
 
     You choose which coefficients break, and whether the covariance of the errors does. To have
     the data say what changed, use `find_changes`.

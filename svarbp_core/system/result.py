@@ -134,6 +134,14 @@ class SystemBreaks(Result):
         """Draw the series with their regimes, and each break's likelihood ratio and date set."""
         return plotted(system_chart(series_result(self._series), self.to_dict()))
 
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `test_table()`."""
+        return self.test_table()
+
+    def coefficients_table(self) -> pd.DataFrame:
+        """The same as `coefficient_table()`."""
+        return self.coefficient_table()
+
     def _sections(self) -> list[str]:
         parts = [
             f"{self.verdict}\n{self.regimes[0].first} to {self.regimes[-1].last}, "

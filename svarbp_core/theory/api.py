@@ -10,8 +10,8 @@ from svarbp_core.errors import InputError
 from svarbp_core.execution import IN_PROCESS, Executor, call
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.unread import idle_notes, with_notes
+from svarbp_core.public_calls import takes
 from svarbp_core.series.prepare.sample import Data, prepare
-from svarbp_core.settings import takes
 from svarbp_core.svar.model import Model, build_model, lag_criteria
 from svarbp_core.svar.settings import Specification
 from svarbp_core.text import counted, listed
@@ -40,7 +40,7 @@ def check_exogeneity(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CheckExogeneity"],
 ) -> ExogeneityCheck:
-    """Test by the pattern of breaks whether some series are structurally exogenous to others.
+    """Does the pattern of breaks show some series to be structurally exogenous to others?
 
     Parameters
     ----------
@@ -87,7 +87,7 @@ def check_hoover(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CheckHoover"],
 ) -> HooverCheck:
-    """Test whether causation within the period runs from `cause` to `effect`, and only that way.
+    """Does causation within the period run from `cause` to `effect`, and only that way?
 
     Parameters
     ----------
@@ -133,7 +133,7 @@ def check_blocks(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CheckBlocks"],
 ) -> OrderingCheck:
-    """Test whether, within the period, no block of series reacts to a later one.
+    """Does the pattern of breaks fit blocks that do not react to later ones in the period?
 
     Parameters
     ----------
@@ -175,7 +175,7 @@ def find_ordering(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.FindOrdering"],
 ) -> OrderingCheck:
-    """Sort the series into those ahead of a break, those that broke, and those that follow.
+    """Which series are ahead of a break, which broke, and which follow?
 
     Returns
     -------
@@ -209,7 +209,7 @@ def check_neutrality(
     workers: Executor = IN_PROCESS,
     **settings: Unpack["keywords.CheckNeutrality"],
 ) -> NeutralityCheck:
-    """Test whether the `nominal` series are neutral for the `real` ones in the long run.
+    """Are the `nominal` series neutral for the `real` ones in the long run?
 
     Parameters
     ----------

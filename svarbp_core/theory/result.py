@@ -138,6 +138,10 @@ class TheoryCheck(Result):
         series = series_result(self._frame)
         return plotted(stability_chart(series, found.to_dict(), self.settings.level))
 
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `table()`."""
+        return self.table()
+
     def _sections(self) -> list[str]:
         dates = f"after {', '.join(self.tested_dates)}" if self.tested_dates else "at unknown dates"
         title = f"Breaks {dates}, {self.first} to {self.last}, {counted(self.lags, 'lag')}"

@@ -12,6 +12,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from svarbp_core.errors import InputError
+from svarbp_core.public_calls import takes
 from svarbp_core.series.read import keywords
 from svarbp_core.series.read.account import Account, Preview, PreviewRow, Reading, Skipped, excerpt
 from svarbp_core.series.read.across import read_across
@@ -26,7 +27,7 @@ from svarbp_core.series.read.limits import MAX_BYTES, check_size
 from svarbp_core.series.read.numbers import is_number
 from svarbp_core.series.read.options import ReadOptions
 from svarbp_core.series.read.side_by_side import one_table
-from svarbp_core.settings import Choice, ChoiceError, ask, takes
+from svarbp_core.settings import Choice, ChoiceError, ask
 
 _PREVIEW_HEAD, _PREVIEW_TAIL, _PREVIEW_COLUMNS = 40, 10, 40
 _NOTE_NUMBERS = 12  # a sheet with fewer numbers is taken for notes

@@ -125,7 +125,8 @@ class WaldProfile(Result):
         chosen("block", block, [*BLOCKS, *["criterion"] * (self.criterion is not None)])
         return plotted(profile_chart(series_result(self._frame), self.to_dict(), block))
 
-    def _finding(self) -> str:
+    @property
+    def verdict(self) -> str:
         sentence = f"Liu's Wald profile of all parameters peaks after {self.date}"
         if self.p_bootstrap is None:
             return f"{sentence}, at {self.statistic:.1f}. Set draws to get its p-value."
@@ -135,7 +136,7 @@ class WaldProfile(Result):
         """Without the asymptotic p-values, which cannot be trusted."""
         tests = with_p_text(self.tests_table().drop(columns="p_asymptotic"))
         title = f"Tests on the profile from {self.dates[0]} to {self.dates[-1]}"
-        return [self._finding(), titled(title, tests, index=False)]
+        return [self.verdict, titled(title, tests, index=False)]
 
 
 def profile_of(model: Model, executor: Executor) -> WaldProfile:

@@ -15,8 +15,8 @@ from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.joint_set import equation_set
 from svarbp_core.inference.partition import Partitions
 from svarbp_core.inference.result import (
+    Described,
     Note,
-    Result,
     SpanTest,
     tests_frame,
     titled,
@@ -53,7 +53,7 @@ class SearchStep(SpanTest):
 
 
 @dataclass(frozen=True, repr=False)
-class BreakSearch(Result):
+class BreakSearch(Described):
     """The result of `find_breaks`.
 
     Attributes

@@ -9,7 +9,7 @@ import pandas as pd
 from svarbp_core.errors import InputError
 from svarbp_core.export.chart import plotted
 from svarbp_core.inference.date_set import describe_spans
-from svarbp_core.inference.result import Note, Result, tests_frame, unique
+from svarbp_core.inference.result import Described, Note, tests_frame, unique
 from svarbp_core.inference.task_results import series_result
 from svarbp_core.inference.timeline import Timeline
 from svarbp_core.svar.changes import weighted_words, words
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class Changes(Result):
+class Changes(Described):
     """What changed in a VAR and when: the result of `find_changes`.
 
     Attributes
@@ -88,6 +88,7 @@ class Changes(Result):
     notes: tuple[Note, ...]
     searched: str
     _frame: pd.DataFrame = field(compare=False)
+    _index: pd.Index = field(compare=False)
 
     @property
     def _breaking(self) -> tuple[Change, ...]:
@@ -124,9 +125,8 @@ class Changes(Result):
         return tests_frame(self.tests, columns)
 
     def volatility_table(self) -> pd.DataFrame:
-        """Each error's standard deviation at each period, as the tests were weighted by it."""
-        dates = pd.Index(self.volatility.dates, name="date")
-        return pd.DataFrame(self.volatility.sd, dates, list(self.variables))
+        """Each error's standard deviation at each period, indexed as the data are."""
+        return pd.DataFrame(self.volatility.sd, self._index, list(self.variables))
 
     def plot(self, change: int | None = None, steps: bool = False) -> "Figure":
         """Every change with its date set, over the test and the date profile of one of them.
@@ -219,6 +219,7 @@ def changes_of(model: Model, precise: bool = True) -> Changes:
         },
         notes=unique([*model.notes, *_notes(model, rules, coefficients, changes), *of_impacts]),
         _frame=model.frame,
+        _index=model.given_index[design.timeline.positions],
     )
 
 

@@ -14,6 +14,7 @@ from svarbp_core.svar.identification.pattern import Grid, parse_pattern
 from svarbp_core.svar.identification.structure import check_pattern
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.vecm import RankTest
+from svarbp_core.text import listed
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,6 +56,17 @@ class Cointegration(Result):
     def plot(self) -> "Figure":
         """The p-value of the trace test at each rank, in each regime."""
         return plotted(rank_tests(self.to_dict(), self._level))
+
+    @property
+    def verdict(self) -> str:
+        """The finding in words."""
+        return (
+            f"The trace test chooses the rank {listed([r.rank for r in self.regimes], limit=99)}."
+        )
+
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `table()`."""
+        return self.table()
 
     def _sections(self) -> list[str]:
         ranks = ", ".join(str(regime.rank) for regime in self.regimes)

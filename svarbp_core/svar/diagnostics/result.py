@@ -139,6 +139,15 @@ class Diagnostics(Result):
             raise InputError(f"There are no shocks to plot. {self.advice}")
         return plotted(chart)
 
+    @property
+    def verdict(self) -> str:
+        """The finding in words."""
+        return " ".join(self._sections()[:2])
+
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `residual_table()`."""
+        return self.residual_table()
+
     def _sections(self) -> list[str]:
         chosen = ", ".join(f"{name.upper()} {lags}" for name, lags in self.chosen_lags.items())
         parts = [

@@ -194,6 +194,11 @@ class Drift(Result):
             {c: getattr(self, name + end).ravel() for c, end in _ENDS.items()}, index
         )
 
+    @property
+    def verdict(self) -> str:
+        """What was fitted, and how well."""
+        return self._sections()[0]
+
     def _sections(self) -> list[str]:
         facts, dates, sd = self.convergence, np.array(self.dates), self.residual_sd
         heading = (

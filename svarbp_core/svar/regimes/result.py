@@ -17,9 +17,11 @@ from svarbp_core.inference.result import (
     Note,
     Record,
     Result,
+    Sentences,
     SpanTest,
     unique,
 )
+from svarbp_core.series.calendar.frequencies import frequency_of
 from svarbp_core.svar.given_change import GivenChange
 from svarbp_core.svar.identification.estimate import Request
 from svarbp_core.svar.identification.naming import named_shocks
@@ -27,6 +29,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.present.forecast import Forecast
 from svarbp_core.svar.reduced.chow import ChowTest, chow_tests
 from svarbp_core.svar.reduced.ols import without_fixed
+from svarbp_core.svar.regimes import tidy
 from svarbp_core.svar.regimes.all_regimes import EqualResponses, equal_responses
 from svarbp_core.svar.regimes.cautions import (
     assumption_notes,
@@ -47,6 +50,7 @@ from svarbp_core.svar.regimes.coverage import coverage_notes
 from svarbp_core.svar.regimes.data_cautions import scale_notes
 from svarbp_core.svar.regimes.description import described
 from svarbp_core.svar.regimes.each_regime import each_regime, labelled
+from svarbp_core.svar.regimes.finding import clearest_pair, finding
 from svarbp_core.svar.regimes.fitting import Fitted, fit_at
 from svarbp_core.svar.regimes.forecasts import forecast_at
 from svarbp_core.svar.regimes.freed import Freed, freed
@@ -116,8 +120,8 @@ class Regimes(Result):
     regimes : tuple of Regime
         Each regime's estimates, responses and bands.
     comparisons : tuple of Comparison
-        One for each pair of regimes. With more than ten regimes, only neighbours and the three
-        longest are paired, and `compare` gives any other pair.
+        One for each pair of regimes. With more than ten regimes, only neighbours, the latest and
+        the two longest others are paired, and `compare` gives any other pair.
     equal_responses : EqualResponses or None
         The tests that the responses are the same in all regimes at once, if any pair has a test.
     chow_tests : tuple of ChowTest
@@ -134,6 +138,7 @@ class Regimes(Result):
         The historical decomposition.
     methods : tuple of str
         Sentences that say how the estimates and bands were made, with every correction.
+        `methods()` joins them.
     notes : tuple of Note
         The warnings with their topics; `warnings` has their texts.
 
@@ -174,11 +179,31 @@ class Regimes(Result):
     volatility: Floats
     weights: Floats | None
     history: History
-    methods: tuple[str, ...]
+    methods: Sentences
     notes: tuple[Note, ...]
     _model: Model
     _fitted: Fitted
     _free: Freed | None
+
+    @property
+    def verdict(self) -> str:
+        """Whether the responses differ between the regimes, and which does most clearly."""
+        fit, model = self.to_dict(), self._model
+        facts = frequency_of(model.frame.index), model.specification.level
+        return " ".join(finding(fit, clearest_pair(fit["comparisons"]), *facts))
+
+    def estimates_table(self) -> pd.DataFrame:
+        """A row for each regime, equation and regressor, with its standard error, its normal
+        interval at the coverage of the bands, and the p-value of a zero."""
+        return tidy.estimates(self)
+
+    def covariance_table(self) -> pd.DataFrame:
+        """Each regime's error covariance matrix."""
+        return tidy.covariances(self)
+
+    def tests_table(self) -> pd.DataFrame:
+        """A row for each test across regimes and within one."""
+        return tidy.tests(self)
 
     def impact_table(self) -> pd.DataFrame:
         """Each regime's impact matrix, with a row of standard errors under each variable's."""
@@ -199,10 +224,13 @@ class Regimes(Result):
         }
         return pd.concat(tables, names=["regime"])
 
-    def shocks_table(self) -> pd.DataFrame:
-        """The structural shocks by date, in standard deviations of their own regime."""
+    def shocks_table(self, like_data: bool = False) -> pd.DataFrame:
+        """The structural shocks by date, in standard deviations of their own regime.
+
+        The dates are text. With `like_data` they are the data's own, so that the two can be joined.
+        """
         shocks = self._model.shock_labels()[0].apply(np.concatenate(self._fitted.fits.shocks()))
-        return pd.DataFrame(shocks, pd.Index(self.history.dates, name="date"), list(self.shocks))
+        return pd.DataFrame(shocks, self._dates(like_data), list(self.shocks))
 
     def residuals_table(self) -> pd.DataFrame:
         """The residuals, indexed as the data are: `data.join(table.add_suffix(" u"))`."""
@@ -292,10 +320,11 @@ class Regimes(Result):
         }
         return pd.concat(tables, names=["regime"])
 
-    def history_table(self, exogenous: bool = False) -> pd.DataFrame:
+    def history_table(self, exogenous: bool = False, like_data: bool = False) -> pd.DataFrame:
         """For each variable, a column for the baseline and one for each shock.
 
         With `exogenous`, each exogenous series' part is taken out of the baseline into a column.
+        `like_data` is as for `shocks_table`.
         """
         values = np.concatenate([self.history.baseline[..., None], self.history.parts], axis=-1)
         parts = ["baseline", *self.shocks, OTHER_SHOCKS][: values.shape[-1]]
@@ -303,8 +332,7 @@ class Regimes(Result):
             values[..., 0] -= driven.sum(axis=-1)
             values, parts = np.concatenate([values, driven], axis=-1), [*parts, *self.exogenous]
         columns = pd.MultiIndex.from_product([self.variables, parts])
-        dates = pd.Index(self.history.dates, name="date")
-        return pd.DataFrame(values.reshape(len(values), -1), dates, columns)
+        return pd.DataFrame(values.reshape(len(values), -1), self._dates(like_data), columns)
 
     def compare(self, earlier: int, later: int) -> Comparison:
         """The responses of one regime less those of another; regimes are numbered from 1."""
@@ -383,7 +411,8 @@ class Regimes(Result):
             The variable whose history is decomposed, by default the first; or the only one whose
             residuals or volatility are drawn.
         regimes : sequence of int, optional
-            The numbers of the regimes to draw; by default all of up to four, or the three longest.
+            The numbers of the regimes to draw; by default all of up to four, or the latest and
+            the two longest others.
             "differences" takes the first and the last of them.
         overlay : str or Regimes, optional
             Another scheme, or another fit at the same breaks. Its responses are drawn dotted, each
@@ -395,6 +424,11 @@ class Regimes(Result):
         if isinstance(scheme, Regimes):
             return scheme
         return regimes_of(self._model.under(scheme), self.breaks, IN_PROCESS, self.what_breaks)
+
+    def _dates(self, like_data: bool) -> pd.Index:
+        if like_data:
+            return self._by_period(self.residuals).index
+        return pd.Index(self.history.dates, name="date")
 
     def _by_period(self, values: Floats) -> pd.DataFrame:
         index = self._model.given_index[self._fitted.fits.design.timeline.positions]
@@ -526,7 +560,7 @@ def _describe(
         volatility=volatility_of(fits, [regime.covariance for regime in regimes]),
         weights=relative_weights(fits),
         history=History(design.timeline.labels, baseline, parts[..., shown], driven),
-        methods=tuple(described(model, fitted)),
+        methods=Sentences(tuple(described(model, fitted))),
         notes=unique(notes),
         _model=model,
         _fitted=fitted,

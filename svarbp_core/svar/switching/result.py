@@ -176,6 +176,11 @@ class Switching(Result):
     def _parts(self) -> str:
         return listed([_WORDS[part] for part in self.switching])
 
+    @property
+    def verdict(self) -> str:
+        """What was fitted, and how well."""
+        return self._sections()[0]
+
     def _sections(self) -> list[str]:
         heading = (
             f"VAR in {', '.join(self.variables)} with {counted(self.lags, 'lag')}, {self.dates[0]} "

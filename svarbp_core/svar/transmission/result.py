@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING
 
+import numpy as np
 import pandas as pd
 
 from svarbp_core.arrays import Floats
@@ -224,6 +225,19 @@ class TransmissionWindow(Result):
     def plot(self) -> "Figure":
         """The p-value of each test as the break dates move."""
         return plotted(window_chart(self.to_dict(), self._level))
+
+    def tests_table(self) -> pd.DataFrame:
+        """The same as `table()`."""
+        return self.table()
+
+    @property
+    def verdict(self) -> str:
+        """How many of the tests reject."""
+        p_values = self.table().iloc[:, 1::2].to_numpy(float)
+        return (
+            f"Constant transmission is rejected at the {100 * self._level:g}% level in "
+            f"{(p_values <= self._level).sum()} of {np.isfinite(p_values).sum()} tests."
+        )
 
     def _sections(self) -> list[str]:
         titles = {False: f"Tests of constant transmission, with {self.variance} variances"}
