@@ -7,6 +7,7 @@ from svarbp_core.svar.settings import Specification
 
 _MODEL = {"lags", "max_lags", "constant", "trend", "seasonal", "exogenous", "fixed"}
 _READ = {*Preparation.model_fields, *_MODEL, "level", "trim", "max_breaks", "set_level", "seed"}
+_READ |= {"units", "weighting", "scheme", "order", "instrument", "target"}
 
 
 @with_flags(without=set(Specification.model_fields) - _READ)

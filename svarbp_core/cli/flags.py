@@ -94,7 +94,9 @@ def with_flags(
             command(**values)
 
         flags = [
-            _flag(model, field, field in chosen) for model in fields for field in fields[model]
+            _flag(model, field, field in chosen, field in hidden)
+            for model in fields
+            for field in fields[model]
         ]
         flags.sort(key=lambda flag: flag.annotation.__metadata__[0].rich_help_panel != "The model")
         with_settings.__signature__ = inspect.Signature(own + flags)  # type: ignore[attr-defined]
@@ -104,7 +106,7 @@ def with_flags(
     return decorate
 
 
-def _flag(model: type[Settings], field: str, chosen: bool) -> inspect.Parameter:
+def _flag(model: type[Settings], field: str, chosen: bool, hidden: bool) -> inspect.Parameter:
     schema, name = _schema(model)[field], flag_of(field)
     text, kind = schema["description"], cast(Any, str | None)
     if choices := {**schema, **schema.get("anyOf", [{}])[0]}.get("enum"):
@@ -120,6 +122,7 @@ def _flag(model: type[Settings], field: str, chosen: bool) -> inspect.Parameter:
         help=f"{text}.",
         metavar=" " if "/" in name else "A,B" if _is_list(model, field) else "VALUE",
         show_default=str(default).lower() if default not in (None, [], False) else False,
+        hidden=hidden,
         rich_help_panel=panel or "The model",
     )
     return inspect.Parameter(

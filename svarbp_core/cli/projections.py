@@ -9,7 +9,7 @@ from svarbp_core.series.read.options import ReadOptions
 from svarbp_core.svar.settings import Specification
 
 
-@with_flags()
+@with_flags(hidden={"generalised", "hypotheses"})
 def projections(
     file: FileArgument,
     options: ReadOptions,

@@ -8,9 +8,10 @@ from svarbp_core.cli.flags import AsJson, FileArgument, WorkerCount, load, show,
 from svarbp_core.cli.run import Scheduler, executor_for
 from svarbp_core.series.read.options import ReadOptions
 from svarbp_core.svar.settings import Specification
+from svarbp_core.svar.unread import DRAWS, EXTRAS
 
 
-@with_flags()
+@with_flags(hidden=EXTRAS | DRAWS | {"own_lags", "date_uncertainty"})
 def trust(
     file: FileArgument,
     options: ReadOptions,

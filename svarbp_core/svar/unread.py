@@ -5,13 +5,15 @@ regressors, the trimming and the seed.
 """
 
 from collections.abc import Set
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from svarbp_core.inference.result import Note
 from svarbp_core.inference.unread import Found, idle_notes, unread_note, with_notes
 from svarbp_core.svar.identification.options import series_settings
 from svarbp_core.svar.identification.table import SchemeSettings
-from svarbp_core.svar.model import Model
+
+if TYPE_CHECKING:  # the commands read these groups, and their help must not wait for the model
+    from svarbp_core.svar.model import Model
 
 DATES = {"breaks", "changes"}
 SCHEME = {"scheme", *SchemeSettings.model_fields}
@@ -38,12 +40,12 @@ def never_read(*read: Set[str]) -> dict[str, Any]:
     return {"unread": EVERYTHING - own, "named_only": named_only}
 
 
-def by_changes(model: Model) -> set[str]:
+def by_changes(model: "Model") -> set[str]:
     """Under weighting, the scheme's relative impacts are tested."""
     return CHANGES | (SCHEME if model.specification.weighting == "volatility" else set())
 
 
-def by_search(model: Model) -> set[str]:
+def by_search(model: "Model") -> set[str]:
     """A search for dates, or the test of those that are given."""
     settings = model.specification
     if settings.breaks != "auto":
@@ -55,12 +57,12 @@ def by_search(model: Model) -> set[str]:
     return DATES | COMMON_DATES | by_changes(model)
 
 
-def for_dates(model: Model) -> set[str]:
+def for_dates(model: "Model") -> set[str]:
     """Work at the dates that are given, or else at those of a search."""
     return by_search(model) if model.specification.breaks == "auto" else DATES
 
 
-def unread_notes(model: Model, call: str, read: Set[str], *always: str) -> list[Note]:
+def unread_notes(model: "Model", call: str, read: Set[str], *always: str) -> list[Note]:
     """This call reads `always` even where the other settings would leave them idle."""
     settings, unread = model.specification, EVERYTHING - read - set(always)
     settled = unread | set(always)
@@ -76,5 +78,5 @@ def unread_notes(model: Model, call: str, read: Set[str], *always: str) -> list[
     ]
 
 
-def noted(result: Found, model: Model, call: str, read: Set[str], *always: str) -> Found:
+def noted(result: Found, model: "Model", call: str, read: Set[str], *always: str) -> Found:
     return with_notes(result, unread_notes(model, call, read, *always))

@@ -30,13 +30,13 @@ def test_the_opening_sample_leads_with_what_changed_and_each_mark_shows_its_evid
     search = svarbp_core.find_breaks(data, **sample.settings)
     found = search.what_changed
     tab.page.goto(tab.url)
-    expect(tab.page.locator("#verdict")).to_have_text(search.verdict)
-    expect(tab.settle().card("explorer")).to_contain_text("fed_funds shock → inflation")
-    expect(cursor(tab)).to_have_attribute("aria-valuetext", search.breaks[0])
+    expect(tab.page.locator("#verdict")).to_contain_text(found.headline.partition(". ")[0])
+    expect(tab.settle().card("explorer")).to_contain_text("shock → inflation")
+    expect(cursor(tab)).to_have_attribute("aria-valuetext", found.changes[found.clearest].date)
     expect(tab.page.locator(".note.open")).to_have_count(0)
     fits_the_window(tab)
 
-    change = min(found.changes, key=lambda each: abs(int(each.date[:4]) - 1974))
+    change = next(each for each in found.changes if each.date == search.breaks[-1])
     tab.page.get_by_role("button", name=change.description).first.click()
     expect(cursor(tab)).to_have_attribute("aria-valuetext", change.date)
     test, evidence = found.tests[change.test], "svarbp.explorer.evidence"

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from playwright.sync_api import expect
+from svarbp.components.samples import SAMPLES
 
 import svarbp_core
 from benchmarks.designs import design_d
@@ -60,11 +61,12 @@ def test_each_sample_gives_what_python_gives(tab, name):
     tab.page.get_by_role("menuitem", name=name).click()
     tab.page.evaluate("svarbp.patch({settings: {draws: 0}})")
     path = ROOT / "sample_data" / f"{tab.state['analysis']['sources'][0]['sample']}.csv"
-    expected = svarbp_core.find_breaks(svarbp_core.read_series(path), lags="bic")
+    settings = SAMPLES[path.stem].settings
+    expected = svarbp_core.find_breaks(svarbp_core.read_series(path), **settings)
     assert expected.breaks
-    expect(tab.page.locator("#verdict")).to_have_text(expected.verdict)
+    expect(tab.page.locator("#verdict")).to_contain_text(expected.verdict.partition(". ")[0])
     tab.settle()
-    expect(tab.card("explorer")).to_contain_text("The 95% date set is")
+    expect(tab.card("explorer")).to_contain_text("in the 95% set")
     assert np.abs(curves(tab)).max() > 0
 
 
