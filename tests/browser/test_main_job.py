@@ -51,6 +51,7 @@ def test_upload_run_move_the_date_and_read_a_changed_response(tab, shared):
         tab.page.get_by_label("Add a break date").fill(typed)
         tab.page.keyboard.press("Enter")
         expect(tab.page.locator("#verdict")).to_contain_text(words)
+    tab.page.evaluate("svarbp.patch({view: {unfolded: ['joint-set']}})")  # an upload folds it
     expect(tab.card("joint-set").locator(".heatmaplayer image")).to_have_count(1)
 
 
