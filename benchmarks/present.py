@@ -1,7 +1,7 @@
 """Check dates, monitors and forecast bands on designs fitted to data, under stochastic volatility.
 
-`python -m benchmarks.present [dates] [monitor] [forecasts]`. Samples are analysed with a year of
-lags, as the dashboard starts, and the monthly US design also with the two that Python starts with.
+`python -m benchmarks.present [dates] [middle] [monitor] [shocks] [forecasts]`. Samples are analysed
+with a year of lags, as the dashboard starts, and one design also with Python's default of two.
 """
 
 from functools import partial
@@ -34,8 +34,8 @@ def _start(name, seed):
 
 def dates(name, lags, seed):
     design, _, errors = _start(name, seed)
-    data, half = design.sample(errors), len(design.data) // 2
-    windows = {f"m{m}": m for m in WINDOWS} | {"half": half}
+    data = design.sample(errors)
+    windows = {f"m{m}": m for m in WINDOWS}
     shifted = design.sample(errors, design.with_intercept(seed % data.shape[1], 2), len(data) - 12)
     cases = {key: (data, m) for key, m in windows.items()} | {"power": (shifted, 12)}
     return {
@@ -44,29 +44,47 @@ def dates(name, lags, seed):
     }
 
 
-def monitors(name, lags, seed):
-    """The shift, or the larger shocks, begin at any time in the first four of five years."""
+def middle(name, lags, seed):
+    design, _, errors = _start(name, seed)
+    data = design.sample(errors)
+    return {"half": check_date(data, data.index[len(data) // 2], lags, seed=seed).p_value <= 0.05}
+
+
+def _monitored(name, seed):
+    """Five years, in the first four of which a change may begin at any row."""
     design, random, errors = _start(name, seed)
-    index, equation = design.data.index, seed % errors.shape[1]
+    index = design.data.index
     year = periods_per_year(index)
-    since, row = index[-5 * year - 1], len(index) - year - random.integers(4 * year + 1)
+    row = len(index) - year - random.integers(4 * year + 1)
+    return design, random, errors, index[-5 * year - 1], row
+
+
+def monitors(name, lags, seed):
+    design, _, errors, since, row = _monitored(name, seed)
+    equation, year = seed % errors.shape[1], periods_per_year(design.data.index)
     stable = monitor(design.sample(errors), since, lags, seed=seed)
     shifted = design.sample(errors, design.with_intercept(equation, 3), row)
     found = monitor(shifted.iloc[: row + 2 * year], since, lags, seed=seed)
     delays = [
-        index.astype(str).get_loc(alarm.date) - row
+        shifted.index.get_loc(alarm.date) - row
         for alarm in found.alarms
         if alarm.part != "volatility" and alarm.series == (shifted.columns[equation],)
     ]
+    return {
+        "false": stable.coefficients_changed,
+        "any": any(alarm.part == "volatility" for alarm in stable.alarms),
+        "year": any(0 <= delay < year for delay in delays),
+        "two": any(delay >= 0 for delay in delays) if row + 2 * year <= len(shifted) else np.nan,
+    }
+
+
+def shocks(name, lags, seed):
+    design, random, errors, since, row = _monitored(name, seed)
     errors[row - design.lags :] *= 3
     wild = monitor(design.sample(errors), since, lags, seed=seed)
     calm = monitor(design.sample(design.errors(random, "resampled")), since, lags, seed=seed)
     return {
         "constant": bool(calm.alarms),
-        "false": stable.coefficients_changed,
-        "any": any(alarm.part == "volatility" for alarm in stable.alarms),
-        "year": any(0 <= delay < year for delay in delays),
-        "two": any(delay >= 0 for delay in delays) if row + 2 * year <= len(index) else np.nan,
         "large": any(alarm.part == "volatility" for alarm in wild.alarms),
         "mistaken": wild.coefficients_changed,
     }
@@ -97,22 +115,28 @@ AHEAD = {"0": "1 period", "1": "1 year", "2": "2 years", "wild": "1 period, vola
 TABLES = {
     "dates": (
         FIRST,
-        {f"m{m}": f"Rejects, last {m}" for m in WINDOWS}
-        | {"half": "Last half", "power": "Finds 2 s.d. in the last 12"},
+        {f"m{m}": f"Rejects, last {m}" for m in WINDOWS} | {"power": "Finds 2 s.d. in the last 12"},
         _rows(dates),
     ),
+    "middle": (FIRST, {"half": "Rejects, last half"}, _rows(middle)),
     "monitor": (
         FIRST,
         {
-            "constant": "Constant volatility: any alarm",
-            "false": "Stochastic: coefficient alarm",
-            "any": "Volatility alarm",
-            "year": "3 s.d.: in a year",
+            "false": "False alarm about coefficients",
+            "any": "Alarm about volatility",
+            "year": "Finds 3 s.d. in a year",
             "two": "In two years",
-            "large": "Shocks tripled: volatility alarm",
-            "mistaken": "Coefficient alarm",
         },
         _rows(monitors),
+    ),
+    "shocks": (
+        FIRST,
+        {
+            "constant": "Constant volatility: any alarm",
+            "large": "Shocks tripled: alarm about volatility",
+            "mistaken": "About coefficients",
+        },
+        _rows(shocks),
     ),
     "forecasts": (
         FIRST,

@@ -34,7 +34,7 @@ def main():
         tab.context.set_default_timeout(300_000)
         shown = {"sample": SAMPLE, "settings": SETTINGS, "equation": {"y": "inflation"}}
         quarterly = {"settings": SAMPLES["us_macro"].settings, "equation": {"y": "inflation"}}
-        for page in ("breaks", "data", "regimes", "equation", "theory"):
+        for page in ("breaks", "data", "regimes", "now", "equation", "theory"):
             tab.open(page, **quarterly if page in ("equation", "theory") else shown).settle()
             tab.page.screenshot(path=folder / f"{page}.png")
         tab.open(view={"survival": True}, **quarterly).settle()

@@ -24,6 +24,7 @@ from .equation.page import EQUATION
 from .frame import shell
 from .keep.dates import SAVED_DATES
 from .keep.page import KEEP
+from .now.page import NOW
 from .regimes.page import REGIMES
 from .server.listening import listen
 from .server.ranks import ranks_of
@@ -37,6 +38,7 @@ PAGES = (
     DATA,
     HOME,
     REGIMES,
+    NOW,
     DIAGNOSTICS_PAGE,
     EQUATION,
     THEORY,

@@ -20,7 +20,8 @@ from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.main import SERIES
-from svarbp_core.text import counted
+from svarbp_core.svar.tasks.present import TYPED_DATE
+from svarbp_core.text import counted, listed, p_phrase, spoken
 
 from ..page import Context, Exhibit, FilesOnly
 from ..widgets.controls import button
@@ -30,12 +31,30 @@ from ..widgets.messages import folded_notes, lead, open_note, ranked, remark, re
 
 def headline(search: Json) -> str:
     """Of this search alone: the verdict on common dates goes on to quote the separate tests."""
+    if search["procedure"] == "given" and search["date_test"]:
+        return _own_dates(search)
     other = (search["what_changed"] or {}).get("headline", "")
     return (
         other
         if search["procedure"] == "separate"
         else search["verdict"].removesuffix(other).strip()
     )
+
+
+def _own_dates(search: Json) -> str:
+    """The F_λ test compares dates with each other, and says nothing of whether anything changed."""
+    dates, p_value = search["breaks"], search["date_test"]["p_value"]
+    own, best = (
+        listed([*map(spoken, each)], limit=12) for each in (dates, search["date_set"]["best"])
+    )
+    said, one = f"You set {counted(len(dates), 'break')}, after {own}.", len(dates) == 1
+    if search["shared"]:  # the test is of dates at which everything changes
+        return said
+    if p_value > 1 - search["date_set"]["level"]:
+        other = "date fits" if one else "dates fit"
+        return f"{said} No other {other} clearly better ({p_phrase(p_value)})."
+    better = f"a single break, {best} fits" if one else f"{len(dates)} breaks, {best} fit"
+    return f"{said} For {better} better ({p_phrase(p_value)})."
 
 
 def volatility_summary(search: Json) -> str:
@@ -89,6 +108,8 @@ def _with_button(note: Json) -> list[Any]:
 def verdict(context: Context) -> Iterator[Exhibit]:
     search, advice = context.result(SEARCH), context.find(ADVICE) or {}
     first, stop, rest = headline(search).partition("). ")
+    if (typed := context.find(TYPED_DATE)) and "refusal" not in typed:
+        first, stop, rest = typed["headline"], "", headline(search)
     yield lead(first + stop.strip(), rest, id="verdict")
     if summary := volatility_summary(search):
         yield html.P(summary, id="volatility-summary")

@@ -9,8 +9,10 @@ from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import PAIR, SEARCH, SHOWN_DRAWN_PROFILE, SHOWN_PROFILE
 from svarbp_core.svar.tasks.comparisons import TRANSMISSION
 from svarbp_core.svar.tasks.main import SERIES
+from svarbp_core.svar.tasks.present import TYPED_DATE
 from svarbp_core.svar.transmission.charts import rotation_profiles
 
+from ..now.dates import TYPED
 from ..page import Card, Context, Exhibit, Page, folded
 from ..widgets.controls import button, row, tabs
 from ..widgets.messages import notes, remark
@@ -149,10 +151,11 @@ BREAKS = Page(
     "Breaks",
     "breaks",
     [
-        Card("verdict", verdict, needs=(SERIES, SEARCH), wants=(ADVICE,), plain=True),
+        Card("verdict", verdict, needs=(SERIES, SEARCH, TYPED_DATE), wants=(ADVICE,), plain=True),
         EXPLORER,
         CURSOR_BANDS,
         DATES,
+        TYPED,
         Card(
             "changes",
             changes_table,

@@ -31,7 +31,7 @@ _TIED_TO_DATA = (
 )
 
 
-def upload_box(identity: str, label: str) -> Component:
+def upload_box(identity: str | dict[str, str], label: str) -> Component:
     """assets/upload.js tells the user of a file above the limit, which Dash drops in silence."""
     limit: dict[str, Any] = {"data-upload-limit": MAX_BYTES}
     upload = dcc.Upload(html.Button(label, className="button"), id=identity, max_size=MAX_BYTES)

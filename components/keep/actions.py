@@ -16,6 +16,8 @@ from svarbp_core.svar.methods import methods_text
 from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
+from svarbp_core.svar.tasks.present import MONITOR
+from svarbp_core.svar.unread import EVERYTHING
 from svarbp_core.system.tasks import SYSTEM, system_keywords
 from svarbp_core.theory.tasks import CHECK, theory_call
 
@@ -25,6 +27,7 @@ from ..server.sources import source_name
 from .dates import dates_found, saved_part
 from .offline import offline_page
 
+_PASSING = ("saved", "update")  # parts of the state that speak of an earlier version
 # Pages whose analysis joins the script once the user has set it up or looked at it.
 _FURTHER_CALLS = (("equation", EQUATION_FIT, equation_call), ("theory", CHECK, theory_call))
 
@@ -64,7 +67,7 @@ def _project(context: Context) -> Project:
         sources.append(kept | {"file": digest, "name": _file_name(source)})
     name = analysis_name(context)
     analysis = {
-        **{part: entries for part, entries in context.analysis.items() if part != "saved"},
+        **{part: entries for part, entries in context.analysis.items() if part not in _PASSING},
         "sources": sources,
         "settings": context.settings,
         "about": {"name": name},
@@ -72,11 +75,17 @@ def _project(context: Context) -> Project:
     return Project(name, _now(), "breaks", context.view, analysis, files, dates_found(context))
 
 
-def open_project(content: bytes) -> Done:
+def unpacked(content: bytes) -> Project:
+    """A project, with its files among the user's."""
     project = services().sources.unpack_project(content)
     for source in project.analysis["sources"]:
         content = project.files[source["file"]]
         services().sources.add(content, source["name"], source.get("options"))
+    return project
+
+
+def open_project(content: bytes) -> Done:
+    project = unpacked(content)
     analysis = {**project.analysis, **({"saved": saved_part(project)} if project.found else {})}
     return Done(patch={"open": analysis, "view": project.view, "page": project.page})
 
@@ -124,6 +133,10 @@ def _download_script(context: Context, _: str) -> Done:
         if inputs and (context.analysis.get(part) or context.find(task)):
             call = call_of(context.frames, inputs)
             calls[call.func.__name__] = call.keywords
+    if (watched := context.find(MONITOR)) and "refusal" not in watched:
+        unread = EVERYTHING - {"level", "slopes"}
+        own = {name: value for name, value in given.items() if name not in unread}
+        calls["monitor"] = own | watched["known"] | {"since": watched["since"]}
     if context.find(SYSTEM):
         calls["date_system"] = system_keywords(settings, context.view, context.result(SERIES))
     return Done(file=(f"{safe_name(analysis_name(context))}.zip", script_archive(files, calls)))

@@ -29,10 +29,10 @@ _CORNER = {"position": "fixed", "right": 24, "bottom": 12, "maxWidth": 560, "zIn
 def dates_found(context: Context) -> dict[str, Json]:
     """Those of the analyses that have finished."""
     results = {name: context.find(task) for name, task in _TASKS.items()}
-    return {name: _dates(result) for name, result in results.items() if result}
+    return {name: dates_of(result) for name, result in results.items() if result}
 
 
-def _dates(result: Json) -> Json:
+def dates_of(result: Json) -> Json:
     changes = result.get("changes") or []
     changes = changes["changes"] if isinstance(changes, Mapping) else changes
     named = [f"{c['part']} of {listed(c['series'], limit=99)} after {c['date']}" for c in changes]
@@ -79,7 +79,7 @@ def _notice(name: str, context: Context) -> Iterator[Exhibit]:
     result = then and context.find(_TASKS[name])
     if not result or not _holds(then, context.job(_TASKS[name])):
         return
-    if difference := _difference(then, _dates(result)):
+    if difference := _difference(then, dates_of(result)):
         text = (
             f"The dates have changed since this analysis was saved on {then['on']} with "
             f"{then['program']}. {difference} The data and the settings are the same, so the cause "

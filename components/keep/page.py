@@ -19,6 +19,7 @@ from ..widgets.controls import action, entry, row
 from ..widgets.messages import problem, remark
 from .actions import Done, analysis_name, methods_of, open_project, run_action
 from .methods import SAVED_EQUATION_METHODS, paragraph_with_references
+from .newer import newer_box
 
 
 def _save_button(
@@ -42,6 +43,7 @@ def _saved() -> Component:
                 None
                 if saved.problem
                 else _save_button("Open", "open", saved.key, hint=f"Open {saved.name}"),
+                None if saved.problem else newer_box("Update with a newer file", saved.key),
                 _save_button("Delete", "delete", saved.key, "quiet", f"Delete {saved.name}"),
             ),
         ]

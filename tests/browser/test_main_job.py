@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
@@ -128,6 +130,7 @@ def test_dates_are_added_typed_and_removed_and_a_bad_one_harms_nothing(tab):
         tab.page.get_by_label(f"Remove the break after {date}").click()
         tab.settle()
     expect(verdict).to_contain_text("You set 1 break, after 1995Q2")
+    expect(verdict).to_have_text(re.compile(r"^(After 1995Q2|No.* after 1995Q2).*You set"))
 
     tab.page.evaluate("svarbp.explorer.moveToDate('1975Q1')")
     tab.page.get_by_role("button", name="Move the break here").click()

@@ -33,7 +33,7 @@ def packed_sweep(
     """A scheme that cannot be fitted leaves the breaks standing, so its refusal is a result."""
     try:
         window = Window.of(model, search, stop, apart)
-        sweep = sweep_of(window, executor)
+        sweep = sweep_of(window, executor, to_the_end=True)
     except InputError as error:
         return {"stop": stop, "refusal": str(error)}
     facts = plain({name: value for name, value in vars(sweep).items() if name != "parameters"})
@@ -94,6 +94,8 @@ def bands_at(
     if "refusal" in sweep:
         return {"date": None}
     place = sweep["dates"].index(cursor) if cursor in sweep["dates"] else sweep["start"]
+    if str(place) in sweep["failures"]:
+        return {"date": None}
     date, own = sweep["dates"][place], known
     if not own or own["date"] != date:
         own = sides_at(Window.of(model, search, sweep["stop"], sweep["apart"]), date, executor)

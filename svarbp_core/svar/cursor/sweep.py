@@ -69,8 +69,8 @@ class _Side:
         return replace(self, estimate=moved, strengths=self.strengths[order], weak=self.weak[order])
 
 
-def sweep_of(window: Window, executor: Executor, every: int = 1) -> Sweep:
-    model, design, cuts = window.model, window.design, window.cuts()
+def sweep_of(window: Window, executor: Executor, every: int = 1, to_the_end: bool = False) -> Sweep:
+    model, design, cuts = window.model, window.design, window.cuts(to_the_end)
     cuts = [cut for i, cut in enumerate(cuts) if (i - cuts.index(window.start)) % every == 0]
     size = _CHUNK if window.quick else 8
     chunks = [cuts[i : i + size] for i in range(0, len(cuts), size)]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from svarbp_core.errors import InputError
 from svarbp_core.execution import Executor
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.cursor.stops import changes_in, stops_of
@@ -11,6 +12,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.regimes.plan import Plan, plan_regimes
 from svarbp_core.svar.regimes.result import Regimes, regimes_of
+from svarbp_core.text import counted
 
 _MOST_DATES, _MOST_SLOW_DATES = 1200, 80
 
@@ -55,19 +57,26 @@ class Window:
             return estimator.separable and self.model.scheme.has_formula
         return estimator.scheme.has_formula or estimator.scheme.needs_stability
 
-    def cuts(self) -> list[int]:
-        """Those that the trimming allows within the window, and out to its break."""
-        design = self.design
-        parts = {
-            change["part"] for change in self.shared if change["date"] == self.breaks[self.place]
-        }
-        needed = self.plan.estimator.scheme.observations_to_search(design.n, design.k)
+    @property
+    def needed(self) -> int:
+        """Rows on either side of the moving break."""
+        design, date = self.design, self.breaks[self.place]
+        parts = {change["part"] for change in self.shared if change["date"] == date}
         if parts and "dynamics" not in parts:
-            needed = 2 * (design.n + 1)
+            return 2 * (design.n + 1)
+        return self.plan.estimator.scheme.observations_to_search(design.n, design.k)
+
+    def cuts(self, to_the_end: bool = False) -> list[int]:
+        """Those that the trimming allows within the window, and out to its break. With
+        `to_the_end`, the last break goes on to the last period."""
+        design, needed = self.design, self.needed
         shortest = max(int(self.model.specification.trim * design.length + 1e-9), needed)
-        first, last = min(shortest, self.start), max(design.length - shortest, self.start)
+        wanted = [self.start]
+        if to_the_end and self.place == len(self.breaks) - 1:
+            wanted.append(design.length - 1)
+        first, last = min(shortest, *wanted), max(design.length - shortest, *wanted)
         step = -(-(last - first + 1) // (_MOST_DATES if self.quick else _MOST_SLOW_DATES))
-        return sorted({*range(first + (self.start - first) % step, last + 1, step), self.start})
+        return sorted({*range(first + (self.start - first) % step, last + 1, step), *wanted})
 
     def all_regimes(self, cut: int) -> RegimeFits:
         settings, cuts = self.model.specification, list(self.plan.cuts)
@@ -79,7 +88,12 @@ class Window:
 
     def beside(self, cut: int) -> list[FittedRegime]:
         """The two regimes that meet at this cut."""
-        estimator = self.plan.estimator
+        estimator, left = self.plan.estimator, self.design.length - cut
+        if left < self.needed and cut > self.start:
+            raise InputError(
+                f"With {counted(left, 'period')} after this date, there are too few for responses. "
+                "Set the break here to test whether anything changed."
+            )
         if not estimator.separable:
             return self.all_regimes(cut).identified_on[self.place : self.place + 2]
         lags = self.design.lags * self.model.specification.own_lags

@@ -103,6 +103,6 @@ def samples_chart(series: Json, found: Json) -> Chart:
         marks.append(
             axis.line(found["origins"], rival["gain"], other_colour(number), name=rival["name"])
         )
-    title = "Running lead over the whole sample: it rises while the break helps the forecasts"
+    title = "Running lead over the whole sample (up is better)"
     panel = Panel(title if found["samples"] else "There is nothing to compare", marks)
     return Chart("Which sample forecasts best", [[panel]], 260)

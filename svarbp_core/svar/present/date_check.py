@@ -38,13 +38,14 @@ from svarbp_core.svar.present.scores import (
     log_sizes,
 )
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.text import counted, listed, p_phrase
+from svarbp_core.text import counted, listed, p_phrase, spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 METHODS = ("robust", "andrews")
 _SEPARATE_WINDOWS = 30  # that the earlier periods must hold, for them alone to give a p-value
+_FEWEST_BLOCKS = 10
 _SHORTEST_EPISODE = 12  # periods
 _PATHS = 999
 _MOST_FOR_ANDREWS = 400
@@ -148,13 +149,20 @@ class DateCheck(Result):
 
 
 def date_check_of(
-    model: Model, date: Any, shifts: Sequence[Shift], periods: Any = None, method: str = "robust"
+    model: Model,
+    date: Any,
+    shifts: Sequence[Shift],
+    periods: Any = None,
+    method: str = "robust",
+    to_the_end: bool = False,
 ) -> DateCheck:
-    """Of the `shifts`, those before the date are part of the model, and the next ends the test."""
+    """Of the `shifts`, those before the date are part of the model, and the next ends the test
+    unless it is to run `to_the_end`."""
     chosen("method", method, METHODS)
     settings, timeline = model.specification, model.design.timeline
     cut = one_cut(model.design, date)
-    stop = min([shift.cut for shift in shifts if shift.cut > cut], default=model.design.length)
+    later = [shift.cut for shift in shifts if shift.cut > cut and not to_the_end]
+    stop = min(later, default=model.design.length)
     if periods is not None:
         stop = cut + whole_number("periods", periods, 1, model.design.length - cut)
     design, earlier = model.design.rows(slice(0, stop)), [s for s in shifts if s.cut < cut]
@@ -199,7 +207,10 @@ def _ends(count: int) -> Integers:
 
 
 def _block(steps: OneStep) -> int:
-    return max(len(steps.earlier) // _SEPARATE_WINDOWS, block_length(len(steps.earlier)))
+    """A long sum feels distant autocorrelations, and so needs long blocks."""
+    earlier, count = len(steps.earlier), steps.design.length - steps.cut
+    usual = max(earlier // _SEPARATE_WINDOWS, block_length(earlier))
+    return max(usual, min(count, earlier) // _FEWEST_BLOCKS)
 
 
 def _coefficient_tests(
@@ -306,7 +317,7 @@ def _sentences(
 ) -> Iterator[str]:
     """Each equation is named once, by its stronger part: a change in one shows in the other too."""
     date, count, unit = (
-        design.timeline.date(cut),
+        spoken(design.timeline.date(cut)),
         design.length - cut,
         words.unit(design.timeline.index),
     )

@@ -19,6 +19,7 @@ from svarbp_core.svar.present.scores import (
     block_length,
     log_sizes,
 )
+from svarbp_core.text import spoken
 
 OF_COEFFICIENTS = 0.8  # the share of the level; the rest is for volatility
 # After the first span, the chance of a false alarm in a period falls as time to the power −_DECAY.
@@ -82,7 +83,9 @@ class Coefficients:
         if part == "mean":
             return span[0], words.off_forecast(name, steps.typical_error(series, rows), *span)
         sign = scores.values[rows, series, 1 + column].sum()
-        return span[0], f"{words.reaction(name, scores.regressors[column], sign)} from {span[0]}"
+        return span[
+            0
+        ], f"{words.reaction(name, scores.regressors[column], sign)} from {spoken(span[0])}"
 
 
 @dataclass(frozen=True)

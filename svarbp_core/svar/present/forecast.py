@@ -26,7 +26,7 @@ from svarbp_core.svar.present.clustering import Clustering
 from svarbp_core.svar.reduced.design import Design, Weights, seasonal_dummies
 from svarbp_core.svar.reduced.moving_average import impulse_responses
 from svarbp_core.svar.reduced.weights import coefficient_errors
-from svarbp_core.text import counted, listed, percent, rounded
+from svarbp_core.text import counted, listed, percent, rounded, spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -156,7 +156,7 @@ def forecast_of(
     shown = min(usual_steps(past.index), steps) - 1
     notes = [*words.data_notes(model), *_notes(model, fits, given, volatility, sds[0] / sds[1])]
     return Forecast(
-        verdict=_verdict(design, dates[shown], mean[shown], outer, shown),
+        verdict=_verdict(design, spoken(dates[shown]), mean[shown], outer, shown),
         origin=design.timeline.labels[-1],
         dates=dates,
         variables=design.variables,
@@ -266,7 +266,7 @@ def _notes(
             f"The forecasts hold {listed(held)} at the last value, and the bands take that as "
             "known. In Python, `exogenous` gives another path."
         )
-        yield Note("data", text)
+        yield Note("responses", text)
     if (root := fits.largest_roots[-1]) > 1.01:
         text = (
             f"The last regime is explosive (its largest root is {rounded(root)}), so trust only "

@@ -11,7 +11,7 @@ from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.sharing import expanded
 from svarbp_core.svar.reduced.weights import weights_of
 
-_PERIODS_A_COEFFICIENT = 4
+_PERIODS_A_COEFFICIENT, _BLOCKS_A_SLOPE = 4, 10
 
 
 def slopes_p_values(design: Design, cut: int, shifts: Sequence[Shift]) -> Floats | None:
@@ -26,12 +26,15 @@ def slopes_p_values(design: Design, cut: int, shifts: Sequence[Shift]) -> Floats
     regimes, layout = layout_of(design, shifts)
     weights = weights_of(design, regimes, layout, [slice(0, design.length)]).equations
     later, found = design.z[:, free] * (np.arange(design.length) >= cut)[:, None], []
+    # Too few lags leave the scores autocorrelated, and leave room to sum them in long blocks.
+    block = np.clip(design.length // (_BLOCKS_A_SLOPE * len(free)), 1, int(design.length**0.5))
+    starts = np.arange(0, design.length, block)
     for i, own in enumerate(weights.T[..., None]):
         basis = np.linalg.qr(expanded(design.z * own, regimes, layout[:, i])[1])[0]
         values = np.column_stack([design.y[:, i], later]) * own
         values -= basis @ (basis.T @ values)
-        scores = values[:, :1] * values[:, 1:]
+        scores = np.add.reduceat(values[:, :1] * values[:, 1:], starts)
         scores /= np.linalg.norm(scores, axis=0) + 1e-300
-        slopes, _, df, _ = np.linalg.lstsq(scores, np.ones(design.length))
+        slopes, _, df, _ = np.linalg.lstsq(scores, np.ones(len(starts)))
         found.append(chdtrc(max(df, 1), (scores @ slopes).sum()))
     return np.array(found)

@@ -23,7 +23,7 @@ from svarbp_core.svar.present.one_step import Errors, OneStep, Shift, fewest_bef
 from svarbp_core.svar.present.published import MOST_HISTORIES
 from svarbp_core.svar.present.scores import SHORTEST_RUN
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.text import counted, listed, percent
+from svarbp_core.text import counted, listed, percent, spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -74,6 +74,8 @@ class Monitoring(Result):
         Whether any alarm is about the coefficients.
     since : str
         The last period of the fit.
+    breaks : tuple of str
+        The dates before it after which the model lets coefficients change.
     dates, variables : tuple of str
         The periods that were followed, and the equations.
     evidence : dict
@@ -96,6 +98,7 @@ class Monitoring(Result):
     alarms: tuple[Alarm, ...]
     coefficients_changed: bool
     since: str
+    breaks: tuple[str, ...]
     dates: tuple[str, ...]
     variables: tuple[str, ...]
     evidence: dict[str, Floats] = field(repr=False)
@@ -173,6 +176,7 @@ def monitoring_of(
         alarms=tuple(alarms),
         coefficients_changed=any(alarm.part != "volatility" for alarm in alarms),
         since=timeline.date(cut),
+        breaks=tuple(timeline.dates(sorted({shift.cut for shift in earlier}))),
         dates=dates,
         variables=design.variables,
         evidence=parts,
@@ -226,34 +230,35 @@ def _sentences(
 ) -> Iterator[str]:
     timeline = steps.design.timeline
     model, count = (
-        f"The model fitted up to {timeline.date(steps.cut)}",
+        f"The model fitted up to {spoken(timeline.date(steps.cut))}",
         steps.design.length - steps.cut,
     )
     changed = [alarm for alarm in alarms if alarm.part != "volatility"]
     if not count:
         yield f"{model} has no later data to follow yet."
     elif changed:
-        raised = [f"the {a.part} of {a.series[0]} in {a.date}" for a in changed]
+        raised = [f"the {a.part} of {a.series[0]} in {spoken(a.date)}" for a in changed]
         yield f"{model} no longer holds: there is an alarm about {listed(raised, 'and about')}."
     elif alarms:
-        raised = [f"{alarm.series[0]} ({alarm.date})" for alarm in alarms]
+        raised = [f"{alarm.series[0]} ({spoken(alarm.date)})" for alarm in alarms]
         yield (
             f"{model} has met a run of large shocks to {listed(raised)}, but there is no alarm "
             "about its coefficients."
         )
     else:
         periods = counted(count, words.unit(timeline.index))
-        yield f"{model} has raised no alarm in the {periods} to {timeline.labels[-1]}."
+        yield f"{model} has raised no alarm in the {periods} to {spoken(timeline.labels[-1])}."
     for alarm in alarms:
         kind = "large shocks" if alarm.part == "volatility" else alarm.part
-        yield f"Alarm in {alarm.date} ({kind}): {alarm.description}."
+        yield f"Alarm in {spoken(alarm.date)} ({kind}): {alarm.description}."
     if count and not alarms:
         part = max(evidence, key=lambda part: evidence[part].max())
         row, i = np.unravel_index(evidence[part].argmax(), evidence[part].shape)
         if (highest := evidence[part][row, i]) > _NEAR:
             yield (
                 f"The {part} of {steps.design.variables[i]} came closest, in "
-                f"{timeline.labels[steps.cut + row]}, at {int(100 * highest)}% of its threshold."
+                f"{spoken(timeline.labels[steps.cut + row])}, at {int(100 * highest)}% of its "
+                "threshold."
             )
     yield f"The chance of any false alarm is {percent(level)}."
 

@@ -36,7 +36,7 @@ from svarbp_core.svar.present.one_step import (
 )
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.sharing import expanded
-from svarbp_core.text import counted, p_phrase
+from svarbp_core.text import counted, p_phrase, spoken
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -151,7 +151,7 @@ def comparison_of(
     clear = other is not None and other.p_value <= settings.level
     labels = tuple(timeline.labels[row] for row in origins) if rivals else ()
     return SampleComparison(
-        verdict=_verdict(date, other, clear, labels),
+        verdict=_verdict(date and spoken(date), other, clear, labels),
         best=best.name if best else None,
         clear=clear,
         samples=tuple(rivals),
@@ -281,7 +281,7 @@ def _verdict(date: str | None, other: Rival | None, clear: bool, origins: Sequen
         name = f"an average over the possible dates of the break after {date}"
     size = "under 1%" if abs(gap) < 0.005 else f"{abs(gap):.0%}"
     finding = (
-        f"in forecasts made from {origins[0]} to {origins[-1]}, {name} had errors {size} "
+        f"in forecasts made {words.stretch(origins[0], origins[-1])}, {name} had errors {size} "
         f"{'smaller' if gap < 0 else 'larger'} than the whole sample"
     )
     p_value = p_phrase(other.p_value)
@@ -298,7 +298,7 @@ def _notes(model: Model) -> Iterator[Note]:
     )
     yield Note("breaks", text, "remark")
     if model.specification.rank is not None:
-        yield Note("breaks", "The comparison fits the VAR in levels, without the rank.", "remark")
+        yield Note("breaks", "The comparison fits the VAR in levels.", "remark")
 
 
 def _how(

@@ -9,7 +9,7 @@ from svarbp_core.series.calendar.frequencies import frequency_of
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.present.one_step import BEND, Shift
 from svarbp_core.svar.reduced.design import Design
-from svarbp_core.text import counted, listed, rounded
+from svarbp_core.text import counted, listed, rounded, spoken
 
 ANDREWS_END = Work(
     "Andrews (2003)",
@@ -89,7 +89,7 @@ def unit(index: pd.Index) -> str:
 
 
 def stretch(first: str, last: str) -> str:
-    return f"in {first}" if first == last else f"from {first} to {last}"
+    return f"in {spoken(first)}" if first == last else f"from {spoken(first)} to {spoken(last)}"
 
 
 def off_forecast(name: str, size: float, first: str, last: str) -> str:

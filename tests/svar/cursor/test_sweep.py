@@ -78,6 +78,18 @@ def test_a_change_moves_while_the_regimes_go_on_sharing_the_rest():
     )
 
 
+def test_the_last_break_reaches_the_last_period():
+    model, search = model_of(US, scheme="cholesky"), given("1972Q4", "1984Q1")
+    sweep = packed_sweep(model, search, "1984Q1", IN_PROCESS)
+    sides = side_responses(model, sweep, 0)
+    assert sides["dates"][-1] == "2009Q2"
+    assert "With 1 period after this date" in sides["flags"][-1][1]
+    assert bands_at(model, search, sweep, "2009Q2", IN_PROCESS) == {"date": None}
+    fit = svarbp.fit_regimes(US, ["1972Q4", "2005Q3"], 1, "cholesky", 8)  # beyond the trimming
+    expected = [regime.irf[:, :, 0].T for regime in fit.regimes[1:]]
+    assert_allclose(curves_of(sides)[sides["dates"].index("2005Q3")], expected, atol=1e-5)
+
+
 def test_shocks_keep_their_identity_from_each_date_to_the_next():
     sweep = sweep_of(Window.of(model_of(US, scheme="pml"), given("1984Q1"), "1984Q1"), IN_PROCESS)
     impacts = sweep.parameters[..., -3:]

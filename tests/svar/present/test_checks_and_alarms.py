@@ -26,7 +26,7 @@ def us():
 def test_check_date_names_the_part_and_the_equation():
     shifted = check_date(simulated(0, shift=2), DATE, 1)
     assert shifted.p_value < 0.01
-    assert shifted.headline.startswith("After 2017-12, the mean of a changed")
+    assert shifted.headline.startswith("After December 2017, the mean of a changed")
     wild = check_date(simulated(0, scale=4), DATE, 1)
     assert found(wild) == {"volatility of a"}
     assert wild.p_value > 0.05

@@ -1,0 +1,1 @@
+"""The Now page: does the model still hold, and what does it expect?"""
