@@ -16,7 +16,6 @@ from benchmarks.fitted_designs import DATA, fitted, named
 from benchmarks.runner import run_tables
 from svarbp_core import Specification
 from svarbp_core.execution import IN_PROCESS
-from svarbp_core.inference.date_set import DateSet
 from svarbp_core.inference.profile_distribution import ProfileDistribution
 from svarbp_core.svar.breaks.search import calibrated_breaks, published_breaks
 from svarbp_core.svar.changes.coefficient_search import coefficient_rounds
@@ -67,11 +66,12 @@ def first_round(data, lags, seed, date=None, series=None):
 def common(data, lags, seed, dates=()):
     """With one true break or none, the search stops at the first that it finds."""
     model = _model(data, lags, seed, max_breaks=5 if len(dates) > 1 else 1)
-    search, found = calibrated_breaks(model, precise=False)
+    search = calibrated_breaks(model, precise=False)
     row = {"break": bool(search.cuts), "number": len(search.cuts) == len(dates)}
     if dates and row["number"]:
-        date_set = DateSet.of(found.joint, model.design.timeline, 0.95)
-        row["joint covered"] = date_set.test(dates).p_value > 0.05
+        date_set = search.date_set(model.design.timeline, 0.95)
+        tried = set(dates) <= set(date_set.candidates)
+        row["joint covered"] = tried and date_set.test(dates).p_value > 0.05
         row["joint width"] = np.mean([len(inside) for inside in date_set.dates])
     return row
 
@@ -94,7 +94,7 @@ def too_short(name, lags, errors, seed):
 def persistent(name, errors, seed):
     design = fitted(name)
     data = design.sample(design.errors(np.random.default_rng(seed), errors))
-    return separate(data, design.lags, seed) | common(data, design.lags, seed)
+    return separate(data, design.lags, seed)
 
 
 def intercept_shift(name, size, seed):
@@ -208,7 +208,7 @@ def tables():
         ),
         "persistent": (
             ["Errors", "Fitted to"],
-            {name: title for name, title in FALSE.items() if name != "coefficients"},
+            {name: FALSE[name] for name in ("any", "survives")},
             [
                 ([e, named(name)], partial(persistent, name, e))
                 for e in ("garch", "stochastic")

@@ -21,12 +21,6 @@ def size_and_power(seed):
     return size, found["found"]
 
 
-def clustering(seed):
-    """False breaks under GARCH errors, and the power for a break in the impact matrix then."""
-    size, power = (changes.variant("GARCH", "impact", m, seed)[0] for m in (0, 1))
-    return changes.common(size, 2, seed)["break"], changes.common(power, 2, seed)["break"]
-
-
 def date_sets(seed):
     """Coverage of a common date's set: for a break in the slopes under GARCH errors, and for one
     in the impact matrix."""
@@ -69,8 +63,6 @@ def rotation_sets(seed):
 CONSTANTS = {
     "handicap": ("changes.family._HANDICAP", (0, 0.5, 1), size_and_power),
     "degrees of freedom": ("changes.coefficient_tests.TAILS", (3.0, 5.0, 30.0), size_and_power),
-    "persistence": ("changes.null_clustering.TRANSIENT", (0.85, 0.93, 0.97), clustering),
-    "lags of the long-run variance": ("changes.covariance_tests.LAGS", (5, 10, 20), clustering),
     "clear part": ("breaks.common_dates._CLEAR", (2.33, 3.09, 3.72), date_sets),
     "squares over sizes": ("responses.corrections._SQUARES_OVER_SIZES", (1, 3, 5), garch_bands),
     "cap on sizes": ("changes.scores.OUTLIER", (3, 5, 10), outliers),

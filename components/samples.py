@@ -55,8 +55,9 @@ SAMPLES = {
     ),
     "simulated_one_break": Sample(
         "Simulated: one break",
-        "Simulated, not real data. The impact matrix changes after 1989-12.",
-        {"lags": "bic"},
+        "Simulated, not real data. The impact matrix changes after 1989-12. Its volatility is "
+        "known not to cluster, so the search does not allow for that.",
+        {"lags": "bic", "clustering": False},
     ),
     "simulated_two_breaks": Sample(
         "Simulated: two breaks",

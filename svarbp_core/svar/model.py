@@ -155,9 +155,10 @@ class Model:
 
     def with_own_regimes(self, dates: Sequence[str]) -> tuple["Model", list[str]]:
         """For tests that fit a VAR of its own to each regime: the model without its fixed
-        regressors, and as many of the dates of separate changes as leave regimes long enough."""
+        regressors, and as many of the dates of partial changes as leave regimes long enough."""
         settings, design, notes = self.specification, self.design, list(self.notes)
-        if settings.changes or (settings.procedure == "separate" and dates):
+        searched = settings.procedure == "calibrated" and settings.breaks == "auto"
+        if settings.changes or ((searched or settings.procedure == "separate") and dates):
             every, kept = sorted({design.timeline.cuts([date])[0] for date in dates}), [0]
             for cut in every:
                 kept += [cut] * (min(cut - kept[-1], design.length - cut) >= self.shortest)

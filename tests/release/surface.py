@@ -70,7 +70,7 @@ def results():
     proxy = {"scheme": "proxy", "instrument": "sim_surprise", "target": "sim_rate"}
     signs = {"scheme": "sign", "restrict": f"first: {a} +; first: {b} +"}
     return {
-        "analyze": svarbp.analyze(data, **quick),
+        "analyze": svarbp.analyze(data, clustering=False, **quick),
         "find_changes": svarbp.find_changes(nile, 0),
         "find_breaks separate": svarbp.find_breaks(nile, 0, procedure="separate"),
         "check_robustness": svarbp.check_robustness(nile, 0, variants=[{"end": "1950"}]),

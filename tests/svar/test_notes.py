@@ -21,7 +21,7 @@ def series(shift_at=None, outlier_at=None, length=120):
 @pytest.mark.parametrize(
     ("call", "data", "settings", "mended"),
     [
-        (svarbp.find_breaks, series(shift_at=21), {"lags": 0}, {"trim": 0.15}),
+        (svarbp.find_breaks, series(shift_at=24), {"lags": 0}, {"trim": 0.15}),
         (
             svarbp.find_breaks,
             series(outlier_at=60),

@@ -159,7 +159,7 @@ def test_shared_volatility_rules_out_the_kurtosis_set_and_gaussian_shocks_all():
 
 def test_the_simulation_from_a_fitted_model_finds_what_design_d_is_known_to_give():
     settings = {"scheme": "cholesky", "horizon": 4, "replications": 30}
-    found = svarbp_core.check_reliability(design_d(0, "impact", length=400, n=2), **settings)
+    found = svarbp_core.check_reliability(design_d(0, "slopes", length=400, n=2), **settings)
     shares = found.table()["share"]
     assert shares["False breaks"] <= 0.15 < 0.85 <= shares[["Power", "Date-set coverage"]].min()
     assert 0.8 < shares["Band coverage"] < 0.97

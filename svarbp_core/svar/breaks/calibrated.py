@@ -17,6 +17,7 @@ from svarbp_core.svar.changes import words
 from svarbp_core.svar.changes.coefficient_search import next_round
 from svarbp_core.svar.changes.covariance_tests import CovarianceTests
 from svarbp_core.svar.changes.equations import Equations
+from svarbp_core.svar.changes.lasting import lasting_evidence
 from svarbp_core.svar.changes.questions import Evidence
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.reduced.design import Design
@@ -94,13 +95,14 @@ class Calibrated:
         outcome = Outcome(name, _NULL, scan.statistic, best.p_value)
         return Tested(outcome, cuts, best.margin, words.part_name(scan.question.kind, names))
 
-    def _evidence(self, part: Design, rules: Rules, key: tuple[int, int]) -> list[Evidence]:
+    def _evidence(self, part: Design, rules: Rules, key: tuple[int, ...]) -> list[Evidence]:
         equations = Equations.of(part)
         found = next_round(equations, rules, key).evidence
         errors = equations.evenly_weighted().studentised
+        level, key = rules.level, (rules.seed, *key)
+        if self.clustering:
+            return found + lasting_evidence(errors, rules.shortest, level, key)
         tests = CovarianceTests(part.n, part.length, rules.shortest, rules.shortest, together=True)
         scans = tests.whole_sample(errors)
-        values = [tests.studentised(s, errors) if self.clustering else s.statistic for s in scans]
-        null = tests.clustered if self.clustering else tests.constant
-        family = null(errors, rules.level, (rules.seed, *key), np.array(values))
-        return found + list(map(family.judge, scans, values))
+        family = tests.constant(errors, level, key, np.array([scan.statistic for scan in scans]))
+        return found + list(map(family.judge, scans))

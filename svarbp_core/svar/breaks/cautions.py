@@ -8,11 +8,12 @@ from svarbp_core.inference.remedies import fewer_lags, leave_out, lower_trim, mo
 from svarbp_core.inference.result import Note, Remedy
 from svarbp_core.inference.timeline import Timeline, segments
 from svarbp_core.series.calendar.periods import label_runs
+from svarbp_core.svar.breaks.end_shifts import EndShift, WithEnds, outside
 from svarbp_core.svar.breaks.sequential import Search
 from svarbp_core.svar.changes.result import Changes
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.outliers import outlier_sizes
-from svarbp_core.text import counted, listed, p_phrase
+from svarbp_core.text import counted, listed, spoken
 
 _PUBLISHED = (
     "The procedure as published compares the sup-Wald statistic with asymptotic critical values. "
@@ -20,6 +21,7 @@ _PUBLISHED = (
     "criterion dates them poorly. Use it to replicate; use the calibrated procedure to decide."
 )
 _CALIBRATED = Remedy("Use the calibrated procedure", {"procedure": "calibrated"})
+_SEPARATE = Remedy("Date each change separately", {"procedure": "separate"})
 
 
 def edge_notes(
@@ -70,10 +72,10 @@ def _runs(timeline: Timeline, periods: Sequence[str]) -> list[str]:
 
 
 def search_notes(
-    model: Model, search: Search, procedure: str, skipped: Sequence[str], changes: Changes | None
+    model: Model, found: WithEnds, procedure: str, skipped: Sequence[str], changes: Changes | None
 ) -> Iterator[Note]:
-    """`changes` are those of `find_changes`, if the common dates rest on the covariance alone."""
-    design, settings = model.design, model.specification
+    """`changes` are those of `find_changes`, under the calibrated procedure."""
+    design, settings, search = model.design, model.specification, found.inside
     if procedure == "published":
         yield Note("breaks", _PUBLISHED, "warning", _CALIBRATED)
         yield from _published_edges(model.profile_model(), search)
@@ -86,10 +88,12 @@ def search_notes(
             f"{shortest} observations."
         )
         yield from [Note("dates", text, "remark")] * bool(search.cuts)
-    if changes and search.cuts and settings.clustering:
-        yield from _persistence_notes(changes)
+    if changes:
+        yield from _beyond_notes(model, changes)
+    if changes and settings.clustering and not search.cuts:
+        yield from _clustering_notes(changes)
     if search.capped:
-        yield _capped_note(model, search, procedure)
+        yield _capped_note(model, len(found.cuts), procedure)
     for step in search.steps:
         if step.outcome.note:
             text = (
@@ -101,16 +105,42 @@ def search_notes(
     yield from outlier_notes(model, skipped)
 
 
-def _persistence_notes(changes: Changes) -> Iterator[Note]:
-    """The search allows only for clustering that dies out soon, and `find_changes` for any."""
-    if changes.changes and all(each.survives_clustering is False for each in changes.changes):
-        p_value = min(each.p_clustering or 1 for each in changes.changes)
+def can_share(model: Model) -> bool:
+    """Whether the regimes can have some coefficients in common."""
+    settings = model.specification
+    return not settings.own_lags and settings.rank in (None, model.design.n)
+
+
+def unshared_note(model: Model, shift: EndShift) -> Note:
+    setting = "own_lags" if model.specification.own_lags else "a cointegration rank"
+    text = (
+        f"The mean of {listed(shift.series)} shifts after "
+        f"{spoken(model.design.timeline.date(shift.cut))}, too near an end for a VAR of its own, "
+        f"and with {setting} a regime cannot share the rest. The break dates allow for the shift, "
+        f"but the regimes' estimates do not. Leave those periods out, or do without {setting}."
+    )
+    return Note("breaks", text, "warning")
+
+
+def _beyond_notes(model: Model, changes: Changes) -> Iterator[Note]:
+    for change in changes.changes:
+        if change.part == "dynamics" and outside(change._cut, model.design.length, model.shortest):
+            text = (
+                f"Separate tests date a change in the dynamics of {listed(change.series)} after "
+                f"{spoken(change.date)}, nearer to an end than a common break may lie. A common "
+                "date may stand in for it; the procedure 'separate' puts it where it lies."
+            )
+            yield Note("dates", text, remedy=_SEPARATE)
+
+
+def _clustering_notes(changes: Changes) -> Iterator[Note]:
+    if any(change.part in ("volatility", "correlation") for change in changes.changes):
         text = (
-            "Only volatility is found to change. Clustering that dies out within about twenty "
-            "periods cannot explain that, but very persistent GARCH effects could "
-            f"({p_phrase(p_value)})."
+            "Volatility changes, but a common break needs more than very persistent GARCH effects "
+            "could explain, and one series' change seldom is. To count any change in volatility as "
+            "a break, turn clustering off."
         )
-        yield Note("breaks", text, "warning")
+        yield Note("breaks", text, remedy=Remedy("Count it as a break", {"clustering": False}))
 
 
 def _more_room(model: Model) -> Remedy | None:
@@ -120,11 +150,11 @@ def _more_room(model: Model) -> Remedy | None:
     return fewer_lags(model.design.lags) if sized else lower_trim(trim)
 
 
-def _capped_note(model: Model, search: Search, procedure: str) -> Note:
+def _capped_note(model: Model, breaks: int, procedure: str) -> Note:
     settings = model.specification
     sized = model.profile_model() if procedure == "published" else model
     remedy = _more_room(sized)
-    if len(search.cuts) == settings.max_breaks:
+    if breaks == settings.max_breaks:
         cause, way = "max_breaks allows no more", "raise it"
         remedy = more_breaks(settings.max_breaks)
     elif sized.shortest > settings.trim * model.design.length:
@@ -135,7 +165,7 @@ def _capped_note(model: Model, search: Search, procedure: str) -> Note:
     else:
         cause, way = "the trimming leaves no room for another", "lower the trimming"
     text = (
-        f"The search stopped at {counted(len(search.cuts), 'break')} because {cause}, not because "
+        f"The search stopped at {counted(breaks, 'break')} because {cause}, not because "
         f"the regimes were found stable. To look further, {way}."
     )
     return Note("breaks", text, remedy=remedy)

@@ -24,10 +24,16 @@ SIEGMUND = Work(
 )
 WORKS = (ANDREWS, BAI_PERRON, BATAA, EO_MORLEY, HALL_OSBORN_SAKKAS, LIU, SIEGMUND)
 
-TESTS = (
+_OF_COEFFICIENTS = (
     f"sup-Wald tests of each equation's intercept and slopes after {ANDREWS}, weighted for "
-    "heteroskedasticity and with p-values from a recursive wild bootstrap, and sup-LR and sup-LM "
-    "tests of the errors' volatility and correlations"
+    "heteroskedasticity and with p-values from a recursive wild bootstrap"
+)
+TESTS = (
+    f"{_OF_COEFFICIENTS}, and sup-LR and sup-LM tests of the errors' volatility and correlations"
+)
+_LASTING = (
+    "likelihood-ratio tests for a step in the errors' covariance within a GARCH model, with "
+    "p-values from a bootstrap of a GARCH model whose persistence is 0.99"
 )
 
 
@@ -70,13 +76,17 @@ def search_sentences(settings: Specification, search: Mapping[str, Any]) -> list
             f"volatility. This gives {found}.",
         ]
     else:
-        null = "constant volatility"
-        if settings.clustering:
-            null = "a bootstrap from a GARCH model with a half-life of at most ten periods"
+        tests = f"{_OF_COEFFICIENTS}, and {_LASTING}" if settings.clustering else TESTS
+        tests += "" if settings.clustering else " against constant volatility"
         sentences = [
             f"The number of breaks is chosen sequentially at the {level} level, with {regimes}, "
-            f"by {TESTS} against {null}. This gives {found}."
+            f"by {tests}. This gives {found}."
         ]
+        if shifts := search["mean_shifts"]:
+            sentences.append(
+                f"After {listed(shifts, limit=99)}, beyond that trimming, only intercepts shift. "
+                "Each such date has a set of its own, and is held in the search for the others."
+            )
     return sentences + _date_sentences(settings, search)
 
 

@@ -1,6 +1,7 @@
 """The number of breaks, their dates and their date sets."""
 
 import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import compress
@@ -24,19 +25,24 @@ from svarbp_core.inference.result import (
     with_p_text,
 )
 from svarbp_core.inference.task_results import series_result
+from svarbp_core.svar.breaks import end_shifts
 from svarbp_core.svar.breaks.calibrated import Calibrated
-from svarbp_core.svar.breaks.cautions import search_notes
+from svarbp_core.svar.breaks.cautions import can_share, search_notes, unshared_note
 from svarbp_core.svar.breaks.charts import search_chart
 from svarbp_core.svar.breaks.common_dates import CommonDates, common_dates
+from svarbp_core.svar.breaks.end_shifts import EndShift, Found, WithEnds
 from svarbp_core.svar.breaks.separate_dates import SeparateDateSet
 from svarbp_core.svar.breaks.sequential import Search, published_search
-from svarbp_core.svar.breaks.verdict import verdict
-from svarbp_core.svar.changes.questions import COEFFICIENTS
+from svarbp_core.svar.breaks.verdict import only_means, sought, verdict
+from svarbp_core.svar.changes.coefficient_search import search_coefficients
+from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.records import Change
 from svarbp_core.svar.changes.result import Changes, changes_of
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.changes.words import part_name
 from svarbp_core.svar.model import Model
+from svarbp_core.svar.reduced.design import Design
+from svarbp_core.svar.reduced.ols import without_fixed
 from svarbp_core.text import percent
 
 if TYPE_CHECKING:
@@ -78,6 +84,9 @@ class BreakSearch(Described):
         The parts of the VAR that changed at common dates, whose likelihood gives the date set.
     shortest : int
         The fewest observations that a regime between common dates may have.
+    mean_shifts : tuple of str
+        Those of the `breaks` that lie nearer to an end than that. Only means shift there, and the
+        short regime shares the rest with its neighbour.
     what_changed : Changes or None
         The result of `find_changes`, whose `changes` are an attribute here too. It is None, and
         they are empty, with given dates and under the published procedure.
@@ -95,6 +104,7 @@ class BreakSearch(Described):
     skipped: tuple[str, ...]
     dated_by: tuple[str, ...]
     shortest: int
+    mean_shifts: tuple[str, ...]
     changes: tuple[Change, ...]
     what_changed: Changes | None
     notes: tuple[Note, ...]
@@ -103,8 +113,9 @@ class BreakSearch(Described):
     @property
     def _shared(self) -> tuple[Change, ...]:
         """What changes at the breaks, if the regimes share the rest."""
-        separate = self.what_changed if self.procedure == "separate" else None
-        return separate._breaking if separate else ()
+        if self.procedure == "separate" and self.what_changed:
+            return self.what_changed._breaking
+        return tuple(c for c in self.changes if c.part == "mean" and c.date in self.mean_shifts)
 
     def breaks_table(self) -> pd.DataFrame:
         """A row for each break, with its date set."""
@@ -139,19 +150,23 @@ class BreakSearch(Described):
 
 
 def search_breaks(model: Model, executor: Executor) -> BreakSearch:
-    settings, changes, dates = model.specification, None, None
+    settings, changes = model.specification, None
     procedure = settings.procedure if settings.breaks == "auto" else "given"
     if procedure == "separate":
         return call(executor, "Finding what changed", partial(_separate, model))
     if procedure == "given":
-        search = Search(model.given_cuts(settings.breaks), (), capped=False)
+        found = WithEnds(Search(model.given_cuts(settings.breaks), (), capped=False), None)
     elif procedure == "published":
-        search = published_breaks(model, executor)
+        found = WithEnds(published_breaks(model, executor), None)
     else:
         model.search_range()
-        tasks: list[Any] = [partial(calibrated_breaks, model), partial(changes_of, model)]
-        (search, dates), changes = executor.map(operator.call, tasks, "Testing for breaks")
-    describe = partial(_describe, model, search, procedure, dates, changes)
+        tasks: list[Any] = [partial(_inside, model, True), partial(changes_of, model)]
+        inside, changes = executor.map(operator.call, tasks, "Testing for breaks")
+        found = WithEnds(*inside)
+        if shifts := end_shifts.among_changes(changes, model.design.length, model.shortest):
+            again = partial(_with_ends, model, True, shifts, inside)
+            found = call(executor, "Testing for breaks", again)
+    describe = partial(_describe, model, found, procedure, changes)
     return call(executor, "Finding the date sets", describe)
 
 
@@ -163,13 +178,30 @@ def published_breaks(model: Model, executor: Executor) -> Search:
     )
 
 
-def calibrated_breaks(model: Model, precise: bool = True) -> tuple[Search, CommonDates | None]:
-    """Without `precise`, drawing stops once a decision is clear, so p-values are rough."""
-    shortest = model.search_range()[0]
+def calibrated_breaks(model: Model, precise: bool = True) -> WithEnds:
+    """For simulations, which need no more of `find_changes` than its shifts near the ends.
+    Without `precise`, drawing stops once a decision is clear, so p-values are rough."""
     rules = Rules.of(model, precise)
+    equations = search_coefficients(Equations.of(model.design), rules).equations
+    return _with_ends(model, precise, end_shifts.in_equations(equations, rules, model.shortest))
+
+
+def _with_ends(
+    model: Model, precise: bool, shifts: Sequence[EndShift], without: Found | None = None
+) -> WithEnds:
+    search, most = partial(_inside, model, precise), model.specification.max_breaks
+    return WithEnds.of(search, model.design, shifts, most, lambda: without or search())
+
+
+def _inside(
+    model: Model, precise: bool, design: Design | None = None, most: int | None = None
+) -> Found:
+    """The common breaks within the trimming; by default in the model's design, up to its limit."""
+    shortest, rules = model.search_range()[0], Rules.of(model, precise)
     rules = replace(rules, shortest=shortest, shortest_slopes=shortest, nearest=shortest)
-    clustering, used = model.specification.clustering, model.dated_rows(shortest)
-    return Calibrated(model.design, rules, clustering, used).search()
+    rules = rules if most is None else replace(rules, most=most)
+    used = (replace(model, design=without_fixed(design)) if design else model).dated_rows(shortest)
+    return Calibrated(design or model.design, rules, model.specification.clustering, used).search()
 
 
 def date_set_of(model: Model, cuts: tuple[int, ...], equation: str | None = None) -> DateSet:
@@ -225,6 +257,7 @@ def _separate(model: Model) -> BreakSearch:
         skipped=(),
         dated_by=(),
         shortest=found.shortest["dynamics"],
+        mean_shifts=(),
         changes=found.changes,
         what_changed=found,
         notes=found.notes,
@@ -233,10 +266,13 @@ def _separate(model: Model) -> BreakSearch:
 
 
 def _describe(
-    model: Model, search: Search, procedure: str, dates: CommonDates | None, changes: Changes | None
+    model: Model, found: WithEnds, procedure: str, changes: Changes | None
 ) -> BreakSearch:
-    design, timeline, cuts = model.design, model.design.timeline, search.cuts
-    breaks, settings = tuple(timeline.dates(cuts)), model.specification
+    design, timeline, settings = model.design, model.design.timeline, model.specification
+    held = found.shifts
+    found = found if can_share(model) else replace(found, shifts=())
+    cuts, dates = found.cuts, found.dates
+    breaks, mean_shifts = tuple(timeline.dates(cuts)), tuple(timeline.dates(found.end_cuts))
     steps = tuple(
         SearchStep(
             **SpanTest.fields_of(step.outcome, timeline.labels, step.rows),
@@ -244,38 +280,48 @@ def _describe(
             threshold=step.threshold,
             rejected=step.rejects,
         )
-        for step in search.steps
+        for step in found.steps(design.length, settings.level)
     )
     date_set, date_test, equation_sets = None, None, {}
-    skipped: tuple[str, ...] = ()
     # Regimes that share coefficients may be too short for any equation to be fitted in them.
-    if cuts and model.shortest_with(cuts) > design.k + design.n:
+    if held:
+        date_set = found.date_set(timeline, settings.set_level)
+    elif cuts and model.shortest_with(cuts) > design.k + design.n:
         dates = dates or _common_dates(model, cuts)
         date_set = DateSet.of(dates.joint, timeline, settings.set_level)
         date_test = date_set.test(breaks) if procedure != "calibrated" else None
         equation_sets = {name: date_set_of(model, cuts, name) for name in design.variables}
-        skipped = tuple(compress(timeline.labels, ~dates.used))
+    skipped = tuple(compress(timeline.labels, ~dates.used)) if dates else ()
     parts = dates.parts if dates else ()
     dated_by = tuple(
         part_name(kind, [design.variables[q.series[0]] for q in parts if q.kind == kind])
         for kind in dict.fromkeys(question.kind for question in parts)
     )
-    of_covariance = None if any(q.kind in COEFFICIENTS for q in parts) else changes
-    notes = search_notes(model, search, procedure, skipped, of_covariance)
-    tested = [*dict.fromkeys(step.part for step in search.steps if step.rejects and step.part)]
+    notes = [
+        *search_notes(model, found, procedure, skipped, changes),
+        *(unshared_note(model, shift) for shift in held if not found.shifts),
+    ]
+    rejecting = [step for step in found.steps(design.length, settings.level) if step.rejects]
+    tested = [*dict.fromkeys(step.part for step in rejecting if step.part)]
+    sentences = [verdict(settings.level, breaks, steps, date_test, tested, changes)]
+    sentences += [only_means(mean_shifts)] if mean_shifts else []
+    if changes:
+        nearest = changes.shortest["mean"] if design.constant else model.shortest
+        sentences.append(sought("Common breaks", timeline, model.shortest, nearest))
     return BreakSearch(
         procedure=procedure,
-        verdict=verdict(settings.level, breaks, steps, date_test, tested, changes),
+        verdict=" ".join(sentences),
         breaks=breaks,
         new_regimes=tuple(timeline.labels[cut] for cut in cuts),
         tests=steps,
         date_set=date_set,
         date_test=date_test,
         equation_sets=equation_sets,
-        equation_tests={name: found.test(breaks) for name, found in equation_sets.items()},
+        equation_tests={name: own.test(breaks) for name, own in equation_sets.items()},
         skipped=skipped,
         dated_by=dated_by,
         shortest=(model.profile_model() if procedure == "published" else model).shortest,
+        mean_shifts=mean_shifts,
         changes=changes.changes if changes else (),
         what_changed=changes,
         notes=unique([*model.notes, *notes]),

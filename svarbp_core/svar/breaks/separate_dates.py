@@ -19,25 +19,26 @@ from svarbp_core.text import counted
 @dataclass(frozen=True)
 class SeparateDateSet(DateSet):
     """Each break has the set of its own change, given the others, so the sets hold one at a time
-    rather than jointly. The profiles are scaled to share one critical value."""
+    rather than jointly. Common breaks among them keep their joint set. The profiles are scaled to
+    share one critical value."""
 
     _each: tuple[DateSet, ...] = field(repr=False)
 
     @classmethod
     def joining(cls, sets: Sequence[DateSet], timeline: Timeline) -> "SeparateDateSet":
-        """From the sets of single breaks, in the order of the breaks."""
+        """From the sets of successive breaks, in the order of the breaks."""
         critical_value = DateDistribution.pivotal(1).critical_value(sets[0].level)
-        tables = [s.profile_table().iloc[:, 0] * critical_value / s.critical_value for s in sets]
+        tables = [s.profile_table() * critical_value / s.critical_value for s in sets]
         tried = {date for each in sets for date in each.candidates}
         candidates = tuple(label for label in timeline.labels if label in tried)
         return cls(
             level=sets[0].level,
             critical_value=critical_value,
-            best=tuple(each.best[0] for each in sets),
-            dates=tuple(each.dates[0] for each in sets),
-            spans=tuple(each.spans[0] for each in sets),
+            best=tuple(date for each in sets for date in each.best),
+            dates=tuple(dates for each in sets for dates in each.dates),
+            spans=tuple(spans for each in sets for spans in each.spans),
             candidates=candidates,
-            profiles=np.array([table.reindex(candidates) for table in tables]),
+            profiles=np.vstack([table.reindex(candidates).T for table in tables]),
             _joint=sets[0]._joint,
             _timeline=timeline,
             _each=tuple(sets),
@@ -61,14 +62,18 @@ class SeparateDateSet(DateSet):
         labels = self._timeline.dates(self._timeline.cuts(dates))
         if len(labels) != len(self.best):
             raise InputError(f"Give {counted(len(self.best), 'date')}: one for each break.")
-        table, statistic = self.profile_table(), 0.0
-        for number, (label, own) in enumerate(zip(labels, self._each, strict=True)):
-            if label not in own.candidates:
-                raise InputError(
-                    f"Break {number + 1} can lie only from {own.candidates[0]} to "
-                    f"{own.candidates[-1]}, given the changes beside it. Move {label} there."
-                )
-            statistic += float(table.loc[label].iloc[number])
+        statistic, number = 0.0, 0
+        for own in self._each:
+            mine = labels[number : number + len(own.best)]
+            for label in mine:
+                number += 1
+                if label not in own.candidates:
+                    raise InputError(
+                        f"Break {number} can lie only from {own.candidates[0]} to "
+                        f"{own.candidates[-1]}, given the changes beside it. Move {label} there."
+                    )
+            usual = DateDistribution.pivotal(len(mine)).critical_value(self.level)
+            statistic += own.test(mine).statistic * usual / own.critical_value
         p_value = DateDistribution.pivotal(len(labels)).p_value(statistic)
         outcome = Outcome("F_λ", f"The breaks come after {', '.join(labels)}", statistic, p_value)
         return SpanTest.of(outcome, self._timeline.labels, slice(0, len(self._timeline.labels)))

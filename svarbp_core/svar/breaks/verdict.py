@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from math import isnan
 
 from svarbp_core.inference.result import SpanTest
+from svarbp_core.inference.timeline import Timeline
 from svarbp_core.svar.changes.result import Changes
 from svarbp_core.text import counted, listed, p_phrase, spoken
 
@@ -43,3 +44,21 @@ def verdict(
     if changes and changes.changes:
         return f"{none}, but separate tests do find a change. {changes.headline}"
     return f"{none}."
+
+
+def only_means(dates: Sequence[str]) -> str:
+    return (
+        f"After {listed([*map(spoken, dates)])} only a mean shifts: so near an end, a regime is "
+        "too short for a VAR of its own, and shares the rest."
+    )
+
+
+def sought(subject: str, timeline: Timeline, shortest: int, nearest: int) -> str:
+    """The range of a search, whose tests of the means leave `nearest` rows at each end."""
+
+    def between(rows: int) -> str:
+        first, last = map(spoken, timeline.dates([rows, len(timeline.labels) - rows]))
+        return f"from {first} to {last}"
+
+    means = f", and shifts in a mean {between(nearest)}" if nearest < shortest else ""
+    return f"{subject} were sought {between(shortest)}{means}."

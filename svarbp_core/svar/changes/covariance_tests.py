@@ -16,7 +16,7 @@ from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.svar.changes.family import BATCH, Family, Level, simulate
 from svarbp_core.svar.changes.kernel import score_gains, shift_dependence
 from svarbp_core.svar.changes.null_clustering import within_regimes
-from svarbp_core.svar.changes.questions import SHAPES, Kind, Question, Scan, Shape, candidates
+from svarbp_core.svar.changes.questions import SHAPES, Question, Scan, Shape, candidates
 from svarbp_core.svar.changes.scores import covariance_scores, scores_of, size_scores
 from svarbp_core.svar.identification.clustered_errors import ClusteredErrors
 from svarbp_core.svar.reduced.clustering import LAGS
@@ -75,7 +75,9 @@ class CovarianceTests:
             orders = random.permuted(np.tile(np.arange(self.length), (BATCH, 1)), axis=1)
             return self._largest(scores, orders, studentise=False)
 
-        return simulate(self._tests, batch, level.draws(_DRAWS), level, observed, self._favoured)
+        return simulate(
+            self._tests, batch, level.draws(_DRAWS), level, observed, self.together and self.n > 1
+        )
 
     def clustered(
         self,
@@ -95,12 +97,13 @@ class CovarianceTests:
             return self._largest(self._scores(draw(random, BATCH)), order, studentise=True)
 
         return simulate(
-            self._tests, batch, level.draws(_CLUSTERED_DRAWS), level, observed, self._favoured
+            self._tests,
+            batch,
+            level.draws(_CLUSTERED_DRAWS),
+            level,
+            observed,
+            self.together and self.n > 1,
         )
-
-    @property
-    def _favoured(self) -> Kind | None:
-        return "covariance" if self.together and self.n > 1 else None
 
     def _candidates(self, question: Question, length: int) -> dict[Shape, Integers]:
         shapes = SHAPES if question == self.questions[-min(self.n, 2)] else SHAPES[:2]

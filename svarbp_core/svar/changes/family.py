@@ -13,7 +13,7 @@ from svarbp_core.inference.resampling import (
     bootstrap_threshold,
     draw_until,
 )
-from svarbp_core.svar.changes.questions import Evidence, Kind, Question, Scan, Shape
+from svarbp_core.svar.changes.questions import Evidence, Question, Scan, Shape
 
 BATCH = 32  # draws that are computed together
 _CLEARLY_LARGE = 15  # draws beyond the statistic, after which the p-value is known well enough
@@ -52,11 +52,11 @@ class Family:
     tests: Sequence[tuple[Question, Shape]]
     draws: Floats
     level: Level
-    favoured: Kind | None = None  # the kind of test that is to have most of the level
+    together: bool = False  # whether the tests of all errors at once are to have most of the level
 
     @cached_property
     def _scale(self) -> NullScale:
-        behind = [(s != "break") + (self.favoured not in (None, q.kind)) for q, s in self.tests]
+        behind = [(s != "break") + (self.together and _is_part(q)) for q, s in self.tests]
         return NullScale.of(self.draws, _HANDICAP * np.array(behind))
 
     def strengths(self, statistics: Floats) -> Floats:
@@ -86,7 +86,7 @@ def simulate(
     draws: int,
     level: Level,
     observed: Floats | None = None,
-    favoured: Kind | None = None,
+    together: bool = False,
 ) -> Family:
     """`batch(number)` gives the statistics of BATCH draws, with NaN in those that failed.
 
@@ -97,11 +97,15 @@ def simulate(
     def settled(found: Floats) -> bool:
         if observed is None or level.count or len(found) < BATCH:
             return False
-        family = Family(tests, found, level, favoured)
+        family = Family(tests, found, level, together)
         return _settled(family, float(family.strengths(observed).max()))
 
     found = draw_until(batch, -(-draws // BATCH), settled)
-    return Family(tests, found if settled(found) else found[:draws], level, favoured)
+    return Family(tests, found if settled(found) else found[:draws], level, together)
+
+
+def _is_part(question: Question) -> bool:
+    return len(question.series) == 1 or question.kind == "correlation"
 
 
 def _settled(family: Family, strongest: float) -> bool:

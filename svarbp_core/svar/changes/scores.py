@@ -24,14 +24,24 @@ def size_scores(errors: Floats) -> Floats:
 def covariance_scores(errors: Floats) -> tuple[Floats, Floats]:
     """The whitened scores of a Student likelihood for the covariance matrix, and the same less
     what a change in the series' volatility would move: those for the correlations."""
-    (n, length), (x, root, white, weights) = errors.shape[-2:], _student_fit(errors)
+    x, root, white, weights = _student_fit(errors)
+    scores, scales = _products(white, weights), _orthonormal(x * (root @ (white * weights)))
+    return scores, scores - scores @ scales.mT @ scales
+
+
+def matrix_scores(errors: Floats) -> tuple[Floats, Floats, Floats]:
+    """The first of `covariance_scores`, the whitened errors, and each row's weight."""
+    white, weights = _student_fit(errors)[2:]
+    return _products(white, weights), white, weights
+
+
+def _products(white: Floats, weights: Floats) -> Floats:
+    n, length = white.shape[-2:]
     damped, (rows, columns) = white * weights, np.tril_indices(n, -1)
     products = damped.take(rows, axis=-2) * white.take(columns, axis=-2)
     products -= products.mean(axis=-1, keepdims=True)
     products /= np.sqrt(np.vecdot(products, products))[..., None]
-    scores = np.concatenate([_orthonormal(damped * white), products], axis=-2) * np.sqrt(length)
-    scales = _orthonormal(x * (root @ damped))
-    return scores, scores - scores @ scales.mT @ scales
+    return np.concatenate([_orthonormal(damped * white), products], axis=-2) * np.sqrt(length)
 
 
 def damped_errors(errors: Floats) -> Floats:

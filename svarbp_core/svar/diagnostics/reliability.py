@@ -1,5 +1,6 @@
 """Can I trust this? The default procedure, run on samples from the model that was fitted."""
 
+import operator
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -16,7 +17,6 @@ from svarbp_core.export.chart import plotted
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.result import Note, Result, tests_frame, titled
 from svarbp_core.svar.breaks.search import calibrated_breaks, date_set_of
-from svarbp_core.svar.changes.null_clustering import within_regimes
 from svarbp_core.svar.changes.result import changes_of
 from svarbp_core.svar.diagnostics.charts import reliability_rates
 from svarbp_core.svar.given_change import GivenChange
@@ -25,6 +25,7 @@ from svarbp_core.svar.identification.matching import match_columns
 from svarbp_core.svar.identification.regime_fits import RegimeFits
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.bootstrap import Bootstrap
+from svarbp_core.svar.reduced.clustering import Clustering
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.regimes.fitting import fit_at
 from svarbp_core.svar.regimes.plan import fit_points, plan_regimes
@@ -143,12 +144,15 @@ def _replicate(
         found[0] = _finds_any(replace(model, design=_calm(model, random), specification=first_step))
         sample = replace(model, design=_drawn(truth, random, bool(changes)), specification=fresh)
         dates = design.timeline.dates(truth.cuts)
-        if truth.cuts and changes:
+        if truth.cuts and changes and _separately(model):
             found[1:4] = _separate_rates(sample, changes)
         elif truth.cuts:
-            cuts = calibrated_breaks(sample, precise=False)[0].cuts
-            found[1:3] = bool(cuts), len(cuts) == len(truth.cuts)
-            found[3] = date_set_of(sample, truth.cuts).test(dates).p_value > 1 - settings.set_level
+            search, level = calibrated_breaks(sample, precise=False), settings.set_level
+            found[1:3] = bool(search.cuts), len(search.cuts) == len(truth.cuts)
+            if not changes:
+                found[3] = date_set_of(sample, truth.cuts).test(dates).p_value > 1 - level
+            elif found[2] and (own := search.date_set(design.timeline, level)):
+                found[3] = np.mean(list(map(operator.contains, own.dates, dates)))
         found[4] = _band_coverage(sample, dates, changes, truth)
     except (InputError, np.linalg.LinAlgError):
         pass
@@ -163,7 +167,7 @@ def _calm(model: Model, random: np.random.Generator) -> Design:
     stable = Bootstrap.of(model.design)
     if _separately(model) or not model.specification.clustering:
         return stable.draw(random)
-    return ClusteredDraws.of(stable, partial(within_regimes, shortest=model.shortest))(random)
+    return ClusteredDraws.of(stable, Clustering.persistent)(random)
 
 
 def _drawn(truth: RegimeFits, random: np.random.Generator, shared: bool) -> Design:
@@ -180,7 +184,7 @@ def _drawn(truth: RegimeFits, random: np.random.Generator, shared: bool) -> Desi
 def _finds_any(sample: Model) -> bool:
     if _separately(sample):
         return bool(changes_of(sample, precise=False)._breaking)
-    return bool(calibrated_breaks(sample, precise=False)[0].cuts)
+    return bool(calibrated_breaks(sample, precise=False).cuts)
 
 
 def _separate_rates(sample: Model, changes: Sequence[GivenChange]) -> tuple[bool, bool, float]:

@@ -25,9 +25,9 @@ class ClusteredErrors:
         components, loadings = components_and_loadings(errors - errors.mean(axis=0))
         return cls(fit(components), loadings)
 
-    def draws(self, random: np.random.Generator, count: int) -> Floats:
+    def draws(self, random: np.random.Generator, count: int, burn_in: int = 0) -> Floats:
         """[sample, series, row]"""
-        return self.loadings.T @ self.volatility.draws(random, count)
+        return self.loadings.T @ self.volatility.draws(random, count, burn_in)
 
 
 @dataclass(frozen=True)

@@ -34,7 +34,16 @@ class Clustering:
     @classmethod
     def fit(cls, series: Floats, persistence: float = TRANSIENT) -> "Clustering":
         """With α + β at most `persistence`."""
-        grid = _GRID[_GRID.sum(axis=1) < persistence + 1e-9]
+        return cls._best(series, _GRID[_GRID.sum(axis=1) < persistence + 1e-9])
+
+    @classmethod
+    def persistent(cls, series: Floats) -> "Clustering":
+        """With α + β held at its bound. Its estimate is too low in samples of usual length, and
+        draws from that would make long bouts of volatility look rarer than they are."""
+        return cls._best(series, _GRID[_GRID.sum(axis=1) > PERSISTENT - 1e-9])
+
+    @classmethod
+    def _best(cls, series: Floats, grid: Floats) -> "Clustering":
         size = np.abs(series).mean(axis=0)
         weights, innovations, deviance = [], [], 2 * len(series) * np.log(size).sum()
         for values in (series / size).T:
@@ -48,13 +57,13 @@ class Clustering:
         centred -= centred.mean(axis=0)
         return cls(np.array(weights), centred / np.abs(centred).mean(axis=0), size, deviance)
 
-    def draws(self, random: np.random.Generator, count: int) -> Floats:
-        """[sample, series, row]"""
+    def draws(self, random: np.random.Generator, count: int, burn_in: int = 0) -> Floats:
+        """[sample, series, row], after so many rows that are left out."""
         length, n = self.innovations.shape
-        rows = random.integers(length, size=(length, count))
-        innovations = self.innovations.take(rows, axis=0).reshape(length, -1)
-        series = _apply(innovations, np.tile(self.weights, (count, 1))).T.reshape(count, n, length)
-        return np.multiply(series, self.size[:, None], order="C")
+        rows = random.integers(length, size=(burn_in + length, count))
+        innovations = self.innovations.take(rows, axis=0).reshape(len(rows), -1)
+        series = _apply(innovations, np.tile(self.weights, (count, 1)))[burn_in:]
+        return np.multiply(series.T.reshape(count, n, length), self.size[:, None], order="C")
 
 
 def size_dependence(regimes: Sequence[Floats]) -> tuple[float, float]:

@@ -121,7 +121,8 @@ def _split(
 
 def _pair(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Json:
     count = len(search["breaks"])
-    if count < 2 or search["procedure"] == "separate" or not search["date_set"]:
+    apart = search["procedure"] == "separate" or search["mean_shifts"]
+    if count < 2 or apart or not search["date_set"]:
         return {"pair": None}
     pairs = [[i, j] for i in range(1, count) for j in range(i + 1, count + 1)]
     pair = inputs["pair"] if inputs["pair"] in pairs else pairs[0]

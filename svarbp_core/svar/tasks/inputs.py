@@ -53,5 +53,6 @@ def model_of(frames: Frames, inputs: Json) -> Model:
 def found_changes(search: Json) -> list[Json]:
     """What breaks at each of a search's dates, if its regimes are to share the rest."""
     if search["procedure"] != "separate":
-        return []
+        dates = search["mean_shifts"]
+        return [c for c in search["changes"] if c["part"] == "mean" and c["date"] in dates]
     return [change for change in search["changes"] if not is_step(search["what_changed"], change)]

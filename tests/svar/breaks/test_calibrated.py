@@ -6,7 +6,6 @@ import pytest
 from benchmarks import changes as benchmark
 from benchmarks.designs import design_d
 from svarbp_core import find_breaks
-from svarbp_core.inference.date_set import DateSet
 
 
 def test_three_breaks_in_three_hundred_periods_are_found():
@@ -30,7 +29,8 @@ def test_the_dates_rest_on_the_parts_that_changed():
 def test_the_scheme_plays_no_part():
     data = design_d(1, "slopes", 200)
     first, second = (find_breaks(data, 1, scheme) for scheme in ("reflection", "cholesky"))
-    assert first.to_dict() == second.to_dict()
+    unread = {"warnings": None, "notes": None}  # the second says that its scheme has no effect
+    assert first.to_dict() | unread == second.to_dict() | unread
 
 
 def test_clustering_decides_whether_bouts_of_volatility_are_breaks():
@@ -38,7 +38,7 @@ def test_clustering_decides_whether_bouts_of_volatility_are_breaks():
         model = benchmark._model(
             design_d(seed, None, 300, "garch"), 1, seed, clustering=clustering, max_breaks=1
         )
-        return bool(benchmark.calibrated_breaks(model, precise=False)[0].cuts)
+        return bool(benchmark.calibrated_breaks(model, precise=False).cuts)
 
     assert np.mean([found(True, seed) for seed in range(12)]) <= 0.2
     assert np.mean([found(False, seed) for seed in range(12)]) >= 0.3
@@ -47,10 +47,9 @@ def test_clustering_decides_whether_bouts_of_volatility_are_breaks():
 def searched(kind, seed):
     """Whether a break is found in design D, and the nearest one's distance and coverage."""
     model = benchmark._model(design_d(seed, kind), 2, seed)
-    dates = benchmark.calibrated_breaks(model, precise=False)[1]
-    if dates is None:
+    found = benchmark.calibrated_breaks(model, precise=False).date_set(model.design.timeline, 0.95)
+    if found is None:
         return False, np.nan, np.nan
-    found = DateSet.of(dates.joint, model.design.timeline, 0.95)
     errors = [abs(int(date) - 240) for date in found.best]
     return True, min(errors) <= 12, "240" in found.dates[np.argmin(errors)]
 

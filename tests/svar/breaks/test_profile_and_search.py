@@ -60,7 +60,7 @@ def numbers(result):
 @pytest.mark.parametrize("seed", range(2))
 def test_units_and_column_order_change_no_statistic_and_no_date(scheme, seed):
     random = np.random.default_rng(seed)
-    data = design_d(seed, "impact", length=280, shocks="skewed")
+    data = design_d(2 * seed, "impact", length=280, shocks="skewed")
     scale = random.choice([-1, 1], 3) * 10.0 ** random.integers(-6, 7, 3)
     other = ((data + random.normal(size=3) * 100) * scale).iloc[:, [[2, 0, 1], [1, 0, 2]][seed]]
     (dates, values), (other_dates, other_values) = (
