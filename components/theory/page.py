@@ -22,7 +22,10 @@ from .statement import HYPOTHESIS, THEORY_PANEL
 
 def _verdict(context: Context) -> Iterator[Exhibit]:
     check = context.result(CHECK)
-    yield html.H1(check["verdict"], id="theory-verdict", className=check["outcome"])
+    finding = check["verdict"].removesuffix(check["searched"]).strip()
+    yield html.H1(finding, id="theory-verdict", className=check["outcome"])
+    if check["searched"]:
+        yield remark(check["searched"])
     if check.get("order"):
         yield row(*scheme_buttons(check))
     yield notes(check, "identification")

@@ -92,7 +92,7 @@ def blocks_of(
         procedure="blocks",
         hypothesis=f"Within the period {_chain(blocks)}, and only the process of {source} changed.",
         outcome=outcome,
-        verdict=verdict,
+        verdict=study.told(verdict),
         **_ordering(study, blocks, broke, outcome),
         **study.fields(evidence, joint),
     )
@@ -146,7 +146,7 @@ def ordering_of(model: Model, settings: TheorySettings) -> OrderingCheck:
         procedure="ordering",
         hypothesis=f"Some block-recursive ordering holds among {listed(names, limit=8)}.",
         outcome=outcome,
-        verdict=verdict,
+        verdict=study.told(verdict),
         **_ordering(study, blocks if source else (), (2,) if source else (), outcome),
         **study.fields([*marginal, *conditional]),
     )

@@ -33,6 +33,6 @@ def stability_chart(series: Json, regression: Json, level: float) -> Chart:
         if tested:
             values = [profile[dates.index(date)] for date in tested]
             marks.append(axis.line(tested, values, INK, points=True, width=3.5))
-        limits = (0, 1.25 * max(critical, *profile))
+        limits = (0, 1.25 * max(critical, *filter(None, profile)))
         rows.append([axis.panel(f"Test for a break in {words}", marks, y_range=limits)])
     return Chart(f"Stability of {regression['name']}", rows, height=370, shared_x=True)

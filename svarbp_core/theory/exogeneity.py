@@ -97,7 +97,7 @@ def exogeneity_of(
         procedure="exogeneity",
         hypothesis=f"{_is_exogenous(series, to)}.",
         outcome=outcome,
-        verdict=verdict,
+        verdict=study.told(verdict),
         pattern=pattern,
         timing=timing,
         delay=delay,

@@ -57,7 +57,7 @@ def hoover_of(
         procedure="hoover",
         hypothesis=f"Within the period {cause} causes {effect}, and not the reverse.",
         outcome=outcome,
-        verdict=verdict,
+        verdict=study.told(verdict),
         direction=direction,
         broke=source,
         **study.fields(evidence),

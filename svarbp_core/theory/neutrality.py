@@ -16,7 +16,7 @@ from svarbp_core.theory.regressions.regression import (
 )
 from svarbp_core.theory.result import Evidence, Joint, Prediction, TheoryCheck
 from svarbp_core.theory.settings import TheorySettings
-from svarbp_core.theory.study import Cell, Study, judge, unstable, with_dates
+from svarbp_core.theory.study import Cell, Study, judge, peak_of, unstable, with_dates
 
 _WEAK = 10  # the rule of thumb of Staiger and Stock (1997)
 _FIFTEEN_YEARS = {"monthly": 180, "weekly": 780, "daily": 3750}
@@ -77,11 +77,14 @@ def neutrality_of(
     evidence, joint = study.examine(cells + own, jointly=True)
     strengths = [_strength(study, "whole sample", own[0].regression, slice(0, design.length))]
     cuts = study.given
+    study.note_end_shifts()
     if unstable(evidence[len(cells) :]):
         if not cuts:  # the projections are the VAR in another form, so its likelihood dates them
             regressions = [cell.regression for cell in own]
             parts = [p for e in evidence[len(cells) :] for p in (e.coefficients, e.variance)]
-            date_set = study.date(design, parts, f"the {broke} block", regressions)
+            date_set = study.date(
+                design, peak_of(parts, study.cuts), f"the {broke} block", regressions
+            )
             evidence = with_dates(evidence, date_set)
             cuts = design.timeline.cuts(date_set.best) if date_set else ()
         regimes = segments(cuts, design.length)
@@ -106,7 +109,7 @@ def neutrality_of(
         hypothesis=f"Shocks to {listed(nominal, limit=4)} have no long-run effect on "
         f"{'' if difference else 'cumulated '}{listed(real, limit=4)}.",
         outcome=outcome,
-        verdict=verdict,
+        verdict=study.told(verdict),
         broke=broke,
         difference=difference,
         breaks=tuple(design.timeline.dates(cuts)),

@@ -25,7 +25,8 @@ Prediction = Literal["stable", "unstable"]
 class Part(Record):
     """The test of a regression's coefficients, or of its error variance.
 
-    `critical_value` is corrected for the number of regressions; `p_value` is not.
+    `critical_value` is corrected for the number of regressions; `p_value` is not. The `profile` is
+    NaN at dates where only the mean is tested.
     """
 
     statistic: float
@@ -84,6 +85,8 @@ class TheoryCheck(Result):
         The kind of test, and the hypothesis in words.
     outcome, verdict : str
         "consistent", "rejected", "inconclusive" or "uninformative", and the finding in words.
+    searched : str
+        The dates that the tests cover, with which the verdict ends. It is empty if you gave dates.
     regressions : tuple
         For each regression, what the hypothesis predicts and whether a break was found.
     joint
@@ -100,6 +103,7 @@ class TheoryCheck(Result):
     hypothesis: str
     outcome: Finding
     verdict: str
+    searched: str
     regressions: tuple[Evidence, ...]
     joint: Joint | None
     lags: int

@@ -13,14 +13,21 @@ from svarbp_core.inference.remedies import fewer_lags, lower_trim
 from svarbp_core.inference.resampling import bootstrap_p_value
 from svarbp_core.inference.result import Note, Remedy, Topic, Weight, unique
 from svarbp_core.settings import as_tuple
+from svarbp_core.svar.breaks.calibrated import Calibrated
 from svarbp_core.svar.breaks.cautions import outlier_notes
+from svarbp_core.svar.breaks.end_shifts import EndShift, Found, WithEnds, in_equations, outside
+from svarbp_core.svar.breaks.verdict import sought
+from svarbp_core.svar.changes.coefficient_dates import dated
+from svarbp_core.svar.changes.coefficient_search import search_coefficients
+from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.family import Level
+from svarbp_core.svar.changes.questions import Question, Shift
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.reduced.ols import least_squares
-from svarbp_core.text import listed, p_text
+from svarbp_core.text import listed, p_text, spoken
 from svarbp_core.theory.regressions.dating import KnownUnstable
 from svarbp_core.theory.regressions.family import step_down
 from svarbp_core.theory.regressions.instrumented import Resampling, instrumented_stability
@@ -95,6 +102,7 @@ class Study:
         self._rules = replace(
             Rules.of(model), shortest=self.shortest, shortest_slopes=self.shortest
         )
+        self._to_ends = False  # whether some regression's mean has been tested up to the ends
         self._resampling = Resampling(
             design.length, settings.draws, settings.seed, settings.clustering
         )
@@ -173,7 +181,7 @@ class Study:
         try:
             if (design := cell.regression.design) is None:
                 return instrumented_stability(cell.regression, self.cuts, tested, self._resampling)
-            settings = self.settings
+            settings, self._to_ends = self.settings, design.constant and not self.tested
             rules = replace(self._rules, level=Level(settings.level, count=settings.draws))
             return stability(design, self.cuts, self.tested, rules, settings.clustering)
         except FitError as error:
@@ -191,9 +199,9 @@ class Study:
                 test.statistics, test.draws, critical, test.profiles, strict=True
             )
         )
-        date_set = None
-        if not stable and cell.regression.design is not None:
-            date_set = self.date(cell.regression.design, [coefficients, variance], cell.name)
+        date_set, cuts = None, self.cuts if test.cuts is None else test.cuts
+        if not stable and (design := cell.regression.design) is not None:
+            date_set = self.date(design, peak_of([coefficients, variance], cuts), cell.name)
         if not stable and cell.predicted == "stable" and test.p_autocorrelation < 0.01:
             self.note(
                 "breaks",
@@ -217,31 +225,29 @@ class Study:
             coefficients=coefficients,
             variance=variance,
             p_constant_volatility=test.p_steady,
-            dates=tuple(self.design.timeline.dates(self.cuts)),
+            dates=tuple(self.design.timeline.dates(cuts)),
             tested_dates=tuple(self.design.timeline.dates(self.tested)),
             breaks=date_set.best if date_set else (),
             date_set=date_set,
         )
 
     def date(
-        self,
-        design: Design,
-        parts: Sequence[Part],
-        name: str,
-        instrumented: Sequence[Regression] = (),
+        self, design: Design, peak: int, name: str, instrumented: Sequence[Regression] = ()
     ) -> DateSet | None:
-        """By what changed in this design, starting from where the strongest of `parts` peaks."""
+        """By what changed in this design, starting from the cut at which its test peaks."""
         settings, length = self.settings, self.design.length
         shortest = int(min(self.cuts[0], length - self.cuts[-1]))
-        level = replace(self._rules.level, precise=False)  # further steps show no p-values
-        rules = replace(self._rules, level=level, shortest=shortest, shortest_slopes=shortest)
-        strongest = max(parts, key=lambda part: part.statistic / part.critical_value)
-        peak, used = int(self.cuts[strongest.profile.argmax()]), np.ones(length, dtype=bool)
-        search = KnownUnstable(
-            design, rules, settings.clustering, used, peak, instrumented, self._resampling
-        )
+        rules = replace(self._rough, shortest=shortest, shortest_slopes=shortest, nearest=shortest)
+        known = settings.clustering, np.ones(length, dtype=bool)
+        start = int(np.clip(peak, self.cuts[0], self.cuts[-1]))
+        inside = KnownUnstable(design, rules, *known, start, instrumented, self._resampling)
+
+        def beside(stepped: Design, most: int) -> Found:
+            return Calibrated(stepped, replace(rules, most=most), *known).search()
+
         try:
-            dates = search.search()[1]
+            shifts = [] if instrumented else self._end_shifts(design, peak)
+            found = WithEnds.of(beside, design, shifts, rules.most, inside.search)
         except InputError:
             self.note(
                 "dates",
@@ -249,7 +255,47 @@ class Study:
                 "through a regime. Drop it, or raise the trimming.",
             )
             return None
-        return DateSet.of(dates.joint, self.design.timeline, settings.set_level) if dates else None
+        return found.date_set(self.design.timeline, settings.set_level)
+
+    @property
+    def _rough(self) -> Rules:
+        """For further steps, which show no p-values."""
+        return replace(self._rules, level=replace(self._rules.level, precise=False))
+
+    def _end_shifts(self, design: Design, peak: int | None = None) -> list[EndShift]:
+        """A test that `peak`s beyond the trimming has found one, whatever a new search says."""
+        if self.given or not design.constant:
+            return []
+        rules = self._rough
+        equations = search_coefficients(Equations.of(design), rules).equations
+        shifts = in_equations(equations, rules, self.shortest)
+        if not shifts and peak and outside(peak, design.length, self.shortest):
+            start = Equations.of(design).with_shifts([Shift(Question("mean", (0,)), peak)])
+            shifts = in_equations(dated(start, rules), rules, self.shortest)
+        return shifts
+
+    def note_end_shifts(self) -> None:
+        """Of the VAR, for instrumented regressions, which cannot be tested so near an end."""
+        for shift in self._end_shifts(self.design):
+            self.note(
+                "breaks",
+                f"The mean of {listed(shift.series)} shifts after "
+                f"{spoken(self.design.timeline.date(shift.cut))}, too near an end of the sample "
+                "for these regressions to be tested there. They may miss the shift, or take it for "
+                "a break within their range. Leave those periods out.",
+                "warning",
+            )
+
+    @property
+    def searched(self) -> str:
+        if self.given:
+            return ""
+        nearest = self._rules.nearest if self._to_ends else self.shortest
+        return sought("Breaks", self.design.timeline, self.shortest, nearest)
+
+    def told(self, verdict: str) -> str:
+        """With what was searched."""
+        return f"{verdict} {self.searched}".strip()
 
     def positions(self, dates: Iterable[str]) -> Integers:
         """In the calendar, where left-out periods count too."""
@@ -269,6 +315,7 @@ class Study:
                 remedy=lower_trim(self.settings.trim),
             )
         return {
+            "searched": self.searched,
             "regressions": tuple(regressions),
             "joint": joint,
             "lags": self.design.lags,
@@ -281,14 +328,20 @@ class Study:
         }
 
 
+def peak_of(parts: Sequence[Part], cuts: Integers) -> int:
+    """Of the strongest of these parts, whose profiles are at `cuts`."""
+    strongest = max(parts, key=lambda part: part.statistic / part.critical_value)
+    return int(cuts[np.nanargmax(strongest.profile)])
+
+
 def unstable(regressions: Iterable[Evidence]) -> list[Evidence]:
     return [each for each in regressions if not each.stable]
 
 
 def with_dates(regressions: Iterable[Evidence], date_set: DateSet | None) -> list[Evidence]:
     """Gives the unstable ones a date set that they share."""
-    dated: dict[str, Any] = {"breaks": date_set.best, "date_set": date_set} if date_set else {}
-    return [each if each.stable else replace(each, **dated) for each in regressions]
+    shared: dict[str, Any] = {"breaks": date_set.best, "date_set": date_set} if date_set else {}
+    return [each if each.stable else replace(each, **shared) for each in regressions]
 
 
 def p_of(tests: Iterable[Evidence | Joint]) -> str:

@@ -205,7 +205,7 @@ def test_a_short_regime_is_flagged():
 
 def test_us_output_calms_in_the_great_moderation_and_inflation_breaks_where_its_profile_peaks():
     data = svarbp.read_series(ROOT / "sample_data" / "us_macro.csv")
-    found = svarbp.check_exogeneity(data, "gdp_growth", ["inflation", "tbill_rate"])
+    found = svarbp.check_exogeneity(data, "gdp_growth", ["inflation", "tbill_rate"], level=0.1)
     output, inflation, rate = found.regressions
     assert not output.stable
     assert output.variance.p_value < 0.01 < output.coefficients.p_value

@@ -29,12 +29,15 @@ class Stability:
     draws: Floats  # (2, draws) of those under no break
     p_steady: float  # of the variance, if volatility is not allowed to come and go
     p_autocorrelation: float
+    cuts: Integers | None = None  # of the profiles, if not those that were asked for
 
 
 def stability(
     design: Design, cuts: Integers, given: Sequence[int], rules: Rules, clustering: bool
 ) -> Stability:
-    """Profiles at `cuts`. The tests are at the `given` ones, or at any if there are none.
+    """Profiles at `cuts`. The tests are at the `given` ones, or at any if there are none. The
+    mean is then also tested up to `rules.nearest` rows from the ends. If that finds the most, the
+    profiles reach there, and that of the variance is NaN beyond `cuts`.
 
     All regressions of one length get the same random numbers, so their draws depend on each other
     as their data do.
@@ -42,11 +45,15 @@ def stability(
     equations, key, shortest = Equations.of(design), (rules.seed,), rules.shortest
     if np.abs(equations.errors).mean() <= 1e-11 * np.abs(design.y).mean():
         raise FitError("it fits exactly")
-    anywhere, errors = CoefficientTests(equations, shortest, shortest).prepared(longer=False)
+    anywhere = CoefficientTests(equations, shortest, shortest, (), None if given else rules.nearest)
+    anywhere, errors = anywhere.prepared(longer=False)
     tests = replace(anywhere, given=tuple(given))
     scans = tests.scans()
     family = tests.family(scans, errors, rules.level, key)
-    parts = [_strongest(family, scans, [s.statistic for s in scans], anywhere.scans(), cuts)]
+    values, shown = [s.statistic for s in scans], cuts
+    if not cuts[0] <= scans[family.strengths(np.array(values)).argmax()].cuts[0] <= cuts[-1]:
+        shown = np.arange(rules.nearest, design.length - rules.nearest + 1)
+    parts = [_strongest(family, scans, values, anywhere.scans(), shown)]
 
     errors = equations.evenly_weighted().studentised
     sizes = CovarianceTests(1, design.length, shortest, shortest, tuple(given))
@@ -58,12 +65,14 @@ def stability(
         values = [sizes.studentised(scan, errors) for scan in scans]
     parts.append(_strongest(family, scans, values, others, cuts))
     count = min(len(draws) for _, _, draws in parts)
+    of_variance = np.interp(shown, cuts, parts[1][0], left=np.nan, right=np.nan)
     return Stability(
-        profiles=np.array([profile for profile, _, _ in parts]),
+        profiles=np.array([parts[0][0], of_variance]),
         statistics=np.array([statistic for _, statistic, _ in parts]),
         draws=np.array([draws[:count] for _, _, draws in parts]),
         p_steady=bootstrap_p_value(*steady[1:]),
         p_autocorrelation=autocorrelation(errors[:, 0]),
+        cuts=shown,
     )
 
 
