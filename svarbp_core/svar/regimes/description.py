@@ -119,8 +119,7 @@ def _corrections(model: Model, fitted: Fitted) -> Iterator[str]:
     if error.failed:
         yield f"Samples that could not be fitted, {error.failed} in all, are set aside."
     if fits.cuts:
-        redated = settings.date_uncertainty and fitted.source == "bootstrap"
-        if redated and not fits.estimator.tied:
-            yield "Each draw dates the breaks afresh."
+        if settings.date_uncertainty and fitted.source == "bootstrap":
+            yield "Each draw dates the breaks afresh, by the same rule."
         else:
             yield "The bands take the break dates as known."

@@ -1,7 +1,7 @@
 """Fits the regimes, and finds the best measure of their sampling error that can be had."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -20,6 +20,7 @@ from svarbp_core.svar.model import Model
 from svarbp_core.svar.reduced.clustering import size_dependence
 from svarbp_core.svar.regimes.drawn_sets import POSTERIOR_NOTE, draw_each_regime
 from svarbp_core.svar.regimes.plan import plan_regimes
+from svarbp_core.svar.regimes.redating import dating_rule
 from svarbp_core.svar.responses.corrections import with_clustering
 from svarbp_core.svar.responses.sampling import asymptotic_error, bootstrap_error, jackknife_error
 from svarbp_core.text import p_phrase
@@ -48,7 +49,7 @@ def fit_at(
         return Fitted(fits, drawn, "posterior", (*plan.notes, *caveat), plan.changes)
     fits = call(executor, "Fitting the regimes", partial(plan.fit, settings.ordering))
     texts: list[str] = []
-    sampling_error, source = _sampling_error(model, fits, executor, texts)
+    sampling_error, source = _sampling_error(model, fits, plan.changes, executor, texts)
     if failed := sampling_error.failed:
         what = f"{settings.draws} draws" if source == "bootstrap" else "the jackknife's samples"
         texts.append(f"Of {what}, {failed} could not be fitted, so the bands rest on the others.")
@@ -76,12 +77,16 @@ def _require_room(model: Model, regimes: int) -> None:
 
 
 def _sampling_error(
-    model: Model, fits: RegimeFits, executor: Executor, notes: list[str]
+    model: Model,
+    fits: RegimeFits,
+    changes: Sequence[GivenChange],
+    executor: Executor,
+    notes: list[str],
 ) -> tuple[SamplingError, str]:
     settings = model.specification
     if settings.draws:
         try:
-            return _bootstrapped(model, fits, executor, notes), "bootstrap"
+            return _bootstrapped(model, fits, changes, executor, notes), "bootstrap"
         except FitError as error:
             notes.append(f"{error}, so the bands use the delta method.")
     elif settings.date_uncertainty and fits.cuts:
@@ -108,17 +113,16 @@ def _sampling_error(
 
 
 def _bootstrapped(
-    model: Model, fits: RegimeFits, executor: Executor, notes: list[str]
+    model: Model,
+    fits: RegimeFits,
+    changes: Sequence[GivenChange],
+    executor: Executor,
+    notes: list[str],
 ) -> SamplingError:
-    settings, shortest = model.specification, None
-    if settings.date_uncertainty and fits.estimator.tied:
-        notes.append("Where regimes share parameters, the bands take the dates as known.")
-    elif settings.date_uncertainty and fits.cuts:
-        needed = fits.scheme.observations_needed(fits.design.n, fits.design.k)
-        model = replace(model, fewest_a_side=max(needed, 2 * (fits.design.k + fits.design.n)))
-        shortest = model.shortest_with(fits.cuts, fits.design.length)
+    settings = model.specification
+    redate = dating_rule(model, fits, changes) if settings.date_uncertainty and fits.cuts else None
     clustering = settings.clustering or model.scheme.models_volatility
-    sampling_error = bootstrap_error(fits, model.draws, clustering, shortest, executor)
+    sampling_error = bootstrap_error(fits, model.draws, clustering, redate, executor)
     if (len(sampling_error.errors) + 1) * (1 - settings.band_level) < 1 - 1e-9:
         notes.append("There are too few draws for bands with this coverage. Use more.")
     if model.draws.kind == "wild":

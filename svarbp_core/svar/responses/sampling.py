@@ -1,6 +1,6 @@
 """Three ways to the sampling error of the regimes' parameters."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
@@ -9,8 +9,6 @@ from scipy.optimize import brentq
 from svarbp_core.arrays import Floats, Integers
 from svarbp_core.errors import FitError, InputError
 from svarbp_core.execution import Executor
-from svarbp_core.inference.costs import QuasiLikelihood
-from svarbp_core.inference.partition import Partitions
 from svarbp_core.inference.resampling import Stream, generator
 from svarbp_core.inference.sampling_error import SamplingError
 from svarbp_core.inference.timeline import segments
@@ -20,6 +18,8 @@ from svarbp_core.svar.reduced.bootstrap import Draws
 from svarbp_core.svar.reduced.design import Design
 from svarbp_core.svar.responses.corrections import unbiased_draws, unbiased_parameters
 from svarbp_core.svar.responses.dummies import FewPeriods
+
+Dating = Callable[[Design], Sequence[int]]  # the cuts of a sample
 
 _MOST_FAILURES = 0.25
 _UNIDENTIFIED = (np.pi / 2) ** 2 / 12  # the variance of an angle that is uniform within ±45°
@@ -91,11 +91,11 @@ def _within_any_rotation(errors: Floats, impacts: Floats) -> Floats:
 
 
 def bootstrap_error(
-    fits: RegimeFits, draws: Draws, clustering: bool, redate: int | None, executor: Executor
+    fits: RegimeFits, draws: Draws, clustering: bool, redate: Dating | None, executor: Executor
 ) -> SamplingError:
     """Refit all regimes on samples drawn from the fitted model, less the bias of its slopes.
 
-    With `redate`, each draw finds its own dates, keeping regimes of at least that length.
+    With `redate`, each draw finds its own dates.
     """
     centre = unbiased_parameters(fits)
     bootstrap = fits.estimator.bootstrap(fits, centre[..., : fits.design.k])
@@ -149,15 +149,12 @@ def _on_draw(
     fits: RegimeFits,
     draw: Callable[[np.random.Generator], Design],
     seed: int,
-    redate: int | None,
+    redate: Dating | None,
     number: int,
 ) -> Floats | None:
     sample = draw(generator(seed, Stream.BANDS, number))
-    regimes, breaks = fits.regimes, len(fits.cuts)
     try:
-        if redate:
-            partitions = Partitions(QuasiLikelihood(sample.y, sample.z), redate, breaks)
-            regimes = segments(partitions.best(breaks), sample.length)
+        regimes = segments(redate(sample), sample.length) if redate else fits.regimes
         return _if_identified(fits, fits.refit(fits.estimator.prepared(sample, regimes), regimes))
     except (InputError, np.linalg.LinAlgError):
         return None
