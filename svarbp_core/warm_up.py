@@ -16,8 +16,6 @@ _I1, _I2 = "i8[::1]", "i8[:, ::1]"
 VERDICTS_KERNELS = {
     "svar.identification.gmm_kernel.independent_rotation": (_F2, "i8"),
     "svar.changes.kernel.regression_gains": (_F3, "i8", _I2, _I1, _I2, "f8"),
-    "svar.changes.lasting_kernel.deviances": (_F2,),
-    "svar.changes.lasting_kernel.log_ratios": (_F2, "b1[:, ::1]"),
     "svar.reduced.clustering._apply": (_F2, _F2),
     "inference.cost_kernel.relax_backward": (_F2, _I2, _F2, _I1, "i8"),
     "svar.reduced.clustering._scales": (_F1, _F2),
