@@ -60,7 +60,7 @@ def _verdict(context: Context) -> Iterator[Exhibit]:
     if "refusal" in found:
         yield lead("The model cannot be monitored from this date.", id="now-verdict")
         return
-    state = "changed" if found["coefficients_changed"] else "shaken" if found["alarms"] else ""
+    state = "changed" if found["standing"] else "shaken" if found["alarms"] else ""
     yield html.Div(lead(found["headline"], id="now-verdict"), className=f"signal {state}")
     rest = found["verdict"].removeprefix(found["headline"]).strip()
     yield html.P(" ".join([rest, *_breaks(context.find(SEARCH), found)]))

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 METHODS = ("robust", "OLS-CUSUM", "OLS-MOSUM", "ME")
-_NEAR = 0.8  # of a threshold
+_FADED, _NEAR = 0.5, 0.8  # of a threshold
 Detector = Coefficients | Volatility | Published
 
 
@@ -68,10 +68,12 @@ class Monitoring(Result):
         The answer in a sentence, and with every alarm.
     alarms : tuple
         In the order of time, each with its `date`, `part` and `series`, the period in which its run
-        `began`, and a `description`. An equation has at most one about its coefficients and one
-        about its volatility. Later data never move or remove an alarm.
+        `began`, and a `description`. An equation raises another of the same kind only after its
+        evidence has fallen to half the threshold. Later data never move or remove an alarm.
     coefficients_changed : bool
         Whether any alarm is about the coefficients.
+    standing : bool
+        Whether the evidence of such an alarm has yet to fade.
     since : str
         The last period of the fit.
     breaks : tuple of str
@@ -97,6 +99,7 @@ class Monitoring(Result):
     verdict: str
     alarms: tuple[Alarm, ...]
     coefficients_changed: bool
+    standing: bool
     since: str
     breaks: tuple[str, ...]
     dates: tuple[str, ...]
@@ -175,6 +178,7 @@ def monitoring_of(
         verdict=" ".join(sentences),
         alarms=tuple(alarms),
         coefficients_changed=any(alarm.part != "volatility" for alarm in alarms),
+        standing=_stands(steps, alarms, parts),
         since=timeline.date(cut),
         breaks=tuple(timeline.dates(sorted({shift.cut for shift in earlier}))),
         dates=dates,
@@ -214,15 +218,31 @@ def _detectors(
 def _alarms(
     steps: OneStep, detectors: Sequence[Detector], evidence: Sequence[dict[str, Floats]]
 ) -> Iterator[Alarm]:
-    """Once an equation's coefficients have changed, its errors say nothing about anything else."""
+    """An alarm stands until its evidence has faded. While one about an equation's coefficients
+    does, that equation's errors say nothing about its volatility."""
     for i, name in enumerate(steps.design.variables):
-        stop = steps.design.length
+        taken = np.zeros(steps.design.length - steps.cut, dtype=bool)
         for detector, parts in zip(detectors, evidence, strict=True):
-            values = np.array([own[:stop, i] for own in parts.values()])
-            if len(passed := np.flatnonzero(values.max(axis=0) > 1)):
-                part, stop = list(parts)[values[:, passed[0]].argmax()], int(passed[0]) + 1
-                date = steps.design.timeline.date(steps.cut + stop)
-                yield Alarm(date, part, (name,), *detector.explained(part, i, stop))
+            values, standing = np.array([own[:, i] for own in parts.values()]), False
+            for t, highest in enumerate(values.max(axis=0)):
+                if highest > 1 and not standing and not taken[t]:
+                    part, date = (
+                        list(parts)[values[:, t].argmax()],
+                        steps.design.timeline.labels[steps.cut + t],
+                    )
+                    yield Alarm(date, part, (name,), *detector.explained(part, i, t + 1))
+                standing = highest > (_FADED if standing else 1)
+                taken[t] |= standing
+
+
+def _stands(steps: OneStep, alarms: Sequence[Alarm], evidence: dict[str, Floats]) -> bool:
+    """Whether the evidence of some alarm about the coefficients has not faded by now."""
+    own = [steps.design.variables.index(a.series[0]) for a in alarms if a.part != "volatility"]
+    return any(
+        (values[-1, own] > _FADED).any()
+        for part, values in evidence.items()
+        if part != "volatility"
+    )
 
 
 def _sentences(
@@ -238,7 +258,11 @@ def _sentences(
         yield f"{model} has no later data to follow yet."
     elif changed:
         raised = [f"the {a.part} of {a.series[0]} in {spoken(a.date)}" for a in changed]
-        yield f"{model} no longer holds: there is an alarm about {listed(raised, 'and about')}."
+        about = listed(raised, "and about")
+        if not _stands(steps, alarms, evidence):
+            yield f"{model} raised an alarm about {about}, but that evidence has since faded."
+        else:
+            yield f"{model} no longer holds: there is an alarm about {about}."
     elif alarms:
         raised = [f"{alarm.series[0]} ({spoken(alarm.date)})" for alarm in alarms]
         yield (

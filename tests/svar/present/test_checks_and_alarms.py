@@ -101,6 +101,17 @@ def test_later_data_move_no_alarm(lags):
         assert values == pytest.approx(whole.evidence[part][: len(values)], abs=1e-6)
 
 
+def test_a_passing_surge_fades_and_hides_no_later_change():
+    up, down, later = (simulated(0, shift=4, after=row) for row in (156, 161, 228))
+    data = up - down + later  # the intercept is higher for five months of 2013, and from 2019
+    before = monitor(data.loc[:"2018-12"], "2012-06", 1)
+    assert (before.coefficients_changed, before.standing) == (True, False)
+    assert before.headline.endswith("has since faded.")
+    after = monitor(data, "2012-06", 1)
+    years = [a.date[:4] for a in after.alarms if a.series == ("a",) and a.part != "volatility"]
+    assert (years, after.standing) == (["2013", "2019"], True)
+
+
 def test_false_alarms_are_rare_however_long_it_runs():
     runs = [monitor(simulated(seed, 400, moving=True), "2009-12", 1) for seed in range(20)]
     assert sum(each.coefficients_changed for each in runs) <= 2

@@ -39,7 +39,7 @@ def test_strucchange_monitors(reference, shared_data, number):
     own = published.boundary(kind, critical, 48, len(y))
     (evidence,) = found.evidence.values()
     assert_allclose(evidence[:, 0] * own, abs(process).max(axis=1))
-    assert [alarm.date for alarm in found.alarms] == [found.dates[(evidence > 1).argmax()]]
+    assert found.alarms[0].date == found.dates[(evidence > 1).argmax()]
 
 
 def test_unweighted_one_step_errors_are_recursive_residuals():
