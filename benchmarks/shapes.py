@@ -10,7 +10,10 @@ import pandas as pd
 
 from benchmarks.fitted_designs import fitted, named
 from benchmarks.runner import run_tables
-from svarbp_core import explain_changes
+from svarbp_core import Specification
+from svarbp_core.svar.changes.result import changes_of
+from svarbp_core.svar.model import build_model
+from svarbp_core.svar.shapes.result import explanation_of
 
 SHAPES = ("stable", "sudden", "gradual", "recurring", "unclear")
 TRUTH = {
@@ -60,7 +63,10 @@ def like_the_data(seed, name, kind, errors):
 
 
 def judged(sample, kind, lags, seed):
-    first, *others = explain_changes(sample(seed), lags=lags).equations
+    """As `explain_changes`, except that the search stops drawing once its decision is clear."""
+    model = build_model(sample(seed), Specification(lags=lags))
+    found = [vars(change) for change in changes_of(model, precise=False).changes]
+    first, *others = explanation_of(model, found).equations
     return {shape: first.shape == shape for shape in SHAPES} | {
         "wrong": first.shape not in (TRUTH[kind], "unclear"),
         "qll": first.p_value <= 0.05,

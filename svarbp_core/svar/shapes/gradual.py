@@ -1,4 +1,8 @@
-"""The evidence for a gradual change: a ramp or a random walk, which are equally likely."""
+"""The evidence for a gradual change: a ramp or a random walk, which are equally likely.
+
+Each timing varies over the sample as much as a step in its middle does. With less, the prior would
+suit a faint step better as a gradual change than as a step.
+"""
 
 import numpy as np
 
@@ -22,16 +26,18 @@ def gradual(regression: Regression, clock: Floats) -> tuple[float, Floats]:
 
 
 def ramps(clock: Floats) -> tuple[Floats, Floats]:
-    """[ramp, row] from zero to one, and each one's prior: all lengths are equally likely."""
+    """[ramp, row], and each one's prior: all lengths are equally likely."""
     timings, prior = [], []
     for length in _RAMP_LENGTHS:
         starts = np.linspace(0, 1 - length, round((1 - length) / _RAMP_SPACING) + 1)
         timings.append(((clock - starts[:, None]) / length).clip(0, 1))
         prior += [1 / len(starts) / len(_RAMP_LENGTHS)] * len(starts)
-    return np.concatenate(timings), np.array(prior)
+    every = np.concatenate(timings)
+    return every / (2 * every.std(axis=1, keepdims=True)), np.array(prior)
 
 
 def walk(clock: Floats) -> Floats:
-    """With standard normal weights these sum to a Brownian motion less its mean."""
+    """With standard normal weights these sum to a Brownian motion less its mean, whose variance
+    grows by 1.5 over the sample."""
     frequencies = np.pi * np.arange(1, COSINES + 1)[:, None]
-    return np.sqrt(2) * np.cos(frequencies * clock) / frequencies
+    return np.sqrt(3) * np.cos(frequencies * clock) / frequencies

@@ -60,7 +60,7 @@ def test_two_dates_summed_one_at_a_time_against_the_sum_over_all_pairs(lags, lea
 def test_the_cosines_stand_for_a_random_walk(fit):
     clock = (np.arange(40) + 0.5) / 40
     logs = fit.together(gradual.walk(clock))[0]
-    exact = dense(fit, np.minimum.outer(clock, clock))
+    exact = dense(fit, 1.5 * np.minimum.outer(clock, clock))
     assert logsumexp(logs) - np.log(len(logs)) == pytest.approx(exact, abs=0.3)
 
 
