@@ -81,6 +81,7 @@
       const names = element("div", "readout legend", right);
       this.before = element("span", "before", names);
       this.after = element("span", "after", names);
+      this.driftName = element("div", "drift", right);
       this.difference = element("p", "difference", right);
       this.difference.ariaLive = "polite";
       this.flag = element("div", "flag", right);
@@ -114,6 +115,7 @@
     async show(scene, date) {
       this.scene = scene;
       this.curves = scene.curves && floats(scene.curves);
+      this.driftCurves = scene.drift?.curves && floats(scene.drift.curves);
       this.inside = scene.inside && new Set(scene.inside);
       this.periods = new Map(scene.labels.map((label, i) => [label, i]));
       this.root.classList.toggle("waiting", !scene.dates && !scene.refusal);
@@ -149,11 +151,31 @@
       this.awaited = null;
       if (scene.refusal) Plotly.purge(this.responses);
       if (!scene.responses) return; // the old ones stay, dimmed, until the new ones come
-      const { data, layout } = this.style(scene.responses);
+      const { data, layout } = this.style(this.withDrift(scene.responses));
       const heights = this.heights();
       await Plotly.react(this.responses, data.map((trace, i) => ({ ...trace, ...heights[i] })), layout, config);
       this.widened = false;
       await this.widen();
+    }
+
+    /* The drifting VAR adds a line to each panel, after all other traces, and room for it. */
+    withDrift(figure) {
+      if (!this.driftCurves) return figure;
+      const { drift, shown } = this.scene;
+      const { data, layout } = structuredClone(figure);
+      const lines = data.filter((_, i) => i % TRACES === TRACES - 1).map((trace, panel) => {
+        const axis = layout[trace.yaxis.replace("y", "yaxis")];
+        const [low, high] = drift.limits[Math.floor(panel / shown.length)][shown[panel % shown.length]];
+        const pad = 0.05 * (high - low);
+        axis.range = [Math.min(axis.range[0], low - pad), Math.max(axis.range[1], high + pad)];
+        return { ...trace, line: { ...trace.line, color: drift.colour, dash: "dot" } };
+      });
+      return { data: [...data, ...lines], layout };
+    }
+
+    /* Among the dates that the drifting VAR's curves are given for. */
+    get driftPlace() {
+      return nearest(this.scene.drift.dates, (date) => this.periods.get(date), this.periods.get(this.date));
     }
 
     /* The axes stay still as the cursor moves, but make room once for the first bands. A band may
@@ -163,7 +185,7 @@
       this.widened = true;
       const { data, layout } = this.responses;
       const ranges = {};
-      for (let first = 0; first < data.length; first += TRACES) {
+      for (let first = 0; first < this.scene.responses.data.length; first += TRACES) {
         const axis = data[first].yaxis.replace("y", "yaxis");
         const [low, high] = layout[axis].range;
         const edges = data.slice(first, first + 4).flatMap((trace) => trace.y);
@@ -295,7 +317,7 @@
       if (this.awaited || !this.scene.responses) return Promise.resolve(); // `draw` is about to show the cursor's place
       const wasBanded = this.banded;
       const heights = this.heights();
-      const traces = [...heights.keys()].filter((i) => wasBanded || this.banded || i % TRACES >= 4);
+      const traces = [...heights.keys()].filter((i) => wasBanded || this.banded || i % TRACES >= 4 || i >= this.scene.responses.data.length);
       const frame = { data: traces.map((i) => heights[i]), traces };
       this.moving = Plotly.animate(this.responses, frame, AT_ONCE).catch(() => {}); // overtaken by the next
       return this.moving;
@@ -325,6 +347,11 @@
         });
         traces.push(...[...edges, ...lines].map((y) => ({ y })));
       }
+      for (let panel = 0, place = this.driftCurves && this.driftPlace; this.driftCurves && panel < panels; panel++) {
+        const [variable, shock] = [Math.floor(panel / shown.length), shown[panel % shown.length]];
+        const first = ((place * (panels / shown.length) + variable) * this.scene.drift.shocks + shock) * length;
+        traces.push({ y: Array.from(this.driftCurves.subarray(first, first + length)) });
+      }
       [this.before, this.after].forEach((name, side) => name.classList.toggle("unbounded", unbounded[side]));
       return traces;
     }
@@ -353,6 +380,10 @@
       }
       this.before.textContent = `${first} to ${date}`;
       this.after.textContent = `${labels[this.periods.get(date) + 1]} to ${last}`;
+      const { drift } = this.scene;
+      const size = drift?.usual_size ? ", for a shock of its usual size" : "";
+      this.driftName.textContent = this.driftCurves ? `Drifting VAR in ${drift.dates[this.driftPlace]}${size}` : (drift?.message ?? "");
+      this.driftName.style.setProperty("--line", this.driftCurves ? (this.colours?.[drift.colour] ?? drift.colour) : "transparent");
       this.showFlag(...flags[this.place]);
       const range = { min: 0, max: dates.length - 1, now: this.place, text: date };
       Object.entries(range).forEach(([name, v]) => this.track.setAttribute(`aria-value${name}`, v));

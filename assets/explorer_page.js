@@ -5,7 +5,7 @@
   const actions = (svarbp.actions = svarbp.actions || {});
   const receivers = (svarbp.receivers = svarbp.receivers || {});
   const REST = 300; // milliseconds without a move, after which the date is stored and bands follow
-  const BOOKMARKED = ["cursor", "shock", "block", "set_of", "evidence", "moving", "change", "steps", "sides"];
+  const BOOKMARKED = ["cursor", "shock", "block", "set_of", "evidence", "moving", "change", "steps", "sides", "drift"];
   let timer = null;
   let scene = null;
   let bands = null;

@@ -20,7 +20,8 @@
     const choices = data.responses[place];
     const responses = choices.find(({ shock }) => shock === view.shock) ?? choices[choices[0].usual ?? 0];
     presenter.explorer.bands = data.bands[place];
-    return presenter.show({ ...strip, ...evidence, ...responses }, view.cursor);
+    const drift = { drift: view.drift ? data.drift : null, driftable: Boolean(data.drift) };
+    return presenter.show({ ...strip, ...evidence, ...responses, ...drift }, view.cursor);
   }
 
   const presenter = new window.svarbp.Presenter(root, {

@@ -34,6 +34,8 @@
       this.play = this.button(bar, "Play", () => this.togglePlay());
       this.views = add("span", "segments", bar);
       this.shocks = add("span", "segments", bar);
+      this.drift = this.button(bar, "Drifting VAR", () => host.change({ drift: host.view().drift ? null : true }), false);
+      this.drift.className = "button drift-switch";
       this.marks = add("span", "segments", bar);
       const tools = add("span", "row last", bar);
       this.button(tools, "Light or dark", () => host.change({ dark: host.view().dark ? null : true }));
@@ -69,6 +71,8 @@
       for (const [shock, name] of scene.shocks ?? []) {
         this.button(this.shocks, name, () => this.host.change({ shock }), shock === scene.shock);
       }
+      this.drift.hidden = !scene.driftable;
+      this.drift.ariaPressed = Boolean(scene.drift);
       this.listBookmarks();
       this.explorer.colours = dark ? scene.dark : {};
       this.explorer.style = (figure) => enlarged(figure, dark ? scene.dark : {});

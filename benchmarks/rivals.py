@@ -1,6 +1,7 @@
-"""The drifting and the switching VAR: speed, growth, agreement with bvarsv, and the bands.
+"""The rivals to a break: their speed, their verdicts on real data, and their accuracy.
 
-Parts: speed, growth, opening, bvarsv, bands; by default all. Speed needs `pip install puremacro`.
+Parts: speed, growth, opening, verdicts, bvarsv, bands; by default all. Speed needs
+`pip install puremacro`.
 """
 
 import json
@@ -26,6 +27,7 @@ from svarbp_core import (
 from svarbp_core.svar.drift.chains import CHAINS, Chain, advanced
 from svarbp_core.svar.drift.setup import sampler_for
 from svarbp_core.svar.model import build_model
+from svarbp_core.text import p_text
 
 SLOPES = np.array([[0.5, 0.1], [0.2, 0.6]])
 IMPACTS = np.array([[[1.0, 0], [0.5, 1]], [[3.0, 0], [-0.5, 2]]])
@@ -150,6 +152,30 @@ def opening():
     print(found.explanation.verdict, fit.summary(), sep="\n\n")
 
 
+def verdicts():
+    def rows(name, data, lags):
+        for each in explain_changes(data, lags).equations:
+            chances = (f"{100 * chance:.0f}" for chance in each.probabilities.values())
+            yield [f"{name}, {lags}", each.series, each.shape, *chances, p_text(each.p_value)]
+
+    files = {"nile": 0, "usmacro": 2, "us_monthly": 12}
+    samples = [
+        (name, read_series(shared_file("data", f"{name}.csv")), files[name]) for name in files
+    ]
+    samples += [(name, load(), lags) for name, (load, lags) in FURTHER.items()]
+    columns = [
+        "data, lags",
+        "equation",
+        "shape",
+        "stable",
+        "sudden",
+        "gradual",
+        "recurring",
+        "qLL p",
+    ]
+    print_table(columns, (row for sample in samples for row in rows(*sample)))
+
+
 def bvarsv():
     theirs, rows = _reference(), []
     fit = fit_drift(_usmacro(), prior="primiceri", draws=4000, horizon=20, shock_size="unit")
@@ -188,6 +214,6 @@ def bands():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, growth, opening, bvarsv, bands)}
+    parts = {part.__name__: part for part in (speed, growth, opening, verdicts, bvarsv, bands)}
     for name in sys.argv[1:] or parts:
         parts[name]()

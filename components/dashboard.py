@@ -26,6 +26,7 @@ from .keep.dates import SAVED_DATES
 from .keep.page import KEEP
 from .now.page import NOW
 from .regimes.page import REGIMES
+from .rivals.page import RIVALS
 from .server.listening import listen
 from .server.ranks import ranks_of
 from .server.readings import MOST_WAITING
@@ -38,6 +39,7 @@ PAGES = (
     DATA,
     HOME,
     REGIMES,
+    RIVALS,
     NOW,
     DIAGNOSTICS_PAGE,
     EQUATION,

@@ -22,12 +22,14 @@ from svarbp_core.svar.tasks.breaks import (
     shows_whole_var,
 )
 from svarbp_core.svar.tasks.main import SERIES
+from svarbp_core.svar.tasks.rivals import DRIFT_OVERLAY, SHAPES_OF_VERDICT
 
 from ..page import Card, Context, Exhibit, FilesOnly
 from ..widgets.controls import entry, menu, row, tabs
 from ..widgets.messages import explained
 from . import charts, scene
 from .findings import cursor_remedies
+from .rivals import drift_part, drift_switch
 
 _MOST_TABS = 4
 _PROFILE_NAMES = {"all": "All", "slopes": "Slopes", "impact": "Impact", "criterion": "Criterion"}
@@ -78,6 +80,7 @@ def _build(context: Context) -> Iterator[Exhibit]:
     search, sides = context.find(SEARCH), context.find(SIDES)
     left: list[Any] = []
     right: list[Any] = []
+    switch = None
     payload = scene.strip_part(context, hidden=charts.hidden_steps(context, search))
     if search:
         profile = context.find(SHOWN_DRAWN_PROFILE, SHOWN_PROFILE)
@@ -88,8 +91,13 @@ def _build(context: Context) -> Iterator[Exhibit]:
             payload |= scene.change_part(context, search, scene.chosen_change(context, search))
     if sides:
         payload |= scene.response_part(context, sides) | {"remedies": cursor_remedies(context)}
-        right += _right_bar(context, sides, payload) if "refusal" not in sides else []
-    yield html.Div([row(*left, explained(_EXPLANATION)), row(*right)], className="explorer-bar")
+        payload |= {"drift": drift_part(context), "driftable": True}
+        if "refusal" not in sides:
+            right += _right_bar(context, sides, payload)
+            switch = drift_switch(context)
+    yield html.Div(
+        [row(*left, explained(_EXPLANATION), switch), row(*right)], className="explorer-bar"
+    )
     yield dcc.Store(id={"deliver": "scene"}, data=payload)
 
 
@@ -117,8 +125,8 @@ EXPLORER = Card(
     "explorer",
     _build,
     needs=(SERIES, SEARCH),
-    wants=(SIDES, ADVICE, SHOWN_PROFILE, SHOWN_DRAWN_PROFILE),
-    views=_VIEWS,
+    wants=(SIDES, ADVICE, SHOWN_PROFILE, SHOWN_DRAWN_PROFILE, SHAPES_OF_VERDICT, DRIFT_OVERLAY),
+    views=(*_VIEWS, "drift"),
     eager=True,
     fixed=_stage,
 )

@@ -27,6 +27,7 @@ from ..page import Context, Exhibit, FilesOnly
 from ..widgets.controls import button
 from ..widgets.exhibits import table
 from ..widgets.messages import folded_notes, lead, open_note, ranked, remark, remedy_button
+from .rivals import drift_summary
 
 
 def headline(search: Json) -> str:
@@ -113,6 +114,9 @@ def verdict(context: Context) -> Iterator[Exhibit]:
     yield lead(first + stop.strip(), rest, id="verdict")
     if summary := volatility_summary(search):
         yield html.P(summary, id="volatility-summary")
+    if summary := drift_summary(context):
+        more = button("Break or drift?", {"page": "drift"}, "quiet")
+        yield html.P([summary, more], id="drift-summary")
     yield html.Div(_doubts(context, search, advice), className="findings")
 
 

@@ -10,6 +10,7 @@ from svarbp_core.svar.tasks.breaks import PAIR, SEARCH, SHOWN_DRAWN_PROFILE, SHO
 from svarbp_core.svar.tasks.comparisons import TRANSMISSION
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.tasks.present import TYPED_DATE
+from svarbp_core.svar.tasks.rivals import SHAPES_OF_VERDICT
 from svarbp_core.svar.transmission.charts import rotation_profiles
 
 from ..now.dates import TYPED
@@ -151,7 +152,13 @@ BREAKS = Page(
     "Breaks",
     "breaks",
     [
-        Card("verdict", verdict, needs=(SERIES, SEARCH, TYPED_DATE), wants=(ADVICE,), plain=True),
+        Card(
+            "verdict",
+            verdict,
+            needs=(SERIES, SEARCH, TYPED_DATE),
+            wants=(ADVICE, SHAPES_OF_VERDICT),
+            plain=True,
+        ),
         EXPLORER,
         CURSOR_BANDS,
         DATES,

@@ -27,6 +27,7 @@ from ..figures.plotly_figure import CONFIG, name_margin, plotly_figure
 from ..page import Context
 from . import charts
 from .findings import headline, note_texts, volatility_summary
+from .rivals import drift_summary
 
 _GLYPHS = {
     "circle": "●○",
@@ -103,7 +104,7 @@ def strip_part(context: Context, hidden: Sequence[int]) -> Json:
         "shared": search["shared"],
         "stops": [[stop, clearest_at(search, stop)] for stop in stops_of(search)],
         "verdict": headline(search),
-        "summary": volatility_summary(search),
+        "summary": f"{volatility_summary(search)} {drift_summary(context)}".strip(),
         "band": search["path"] and PARTS["volatility"],
         "steps": {"count": len(steps), "shown": not hidden},
         "notes": note_texts(search),

@@ -17,7 +17,8 @@ from svarbp_core.svar.settings import Specification
 from svarbp_core.svar.tasks.breaks import SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
 from svarbp_core.svar.tasks.present import MONITOR
-from svarbp_core.svar.unread import EVERYTHING
+from svarbp_core.svar.tasks.rivals import drift_settings, switching_choices, switching_settings
+from svarbp_core.svar.unread import EVERYTHING, WITHOUT_DATES
 from svarbp_core.system.tasks import SYSTEM, system_keywords
 from svarbp_core.theory.tasks import CHECK, theory_call
 
@@ -137,6 +138,12 @@ def _download_script(context: Context, _: str) -> Done:
         unread = EVERYTHING - {"level", "slopes"}
         own = {name: value for name, value in given.items() if name not in unread}
         calls["monitor"] = own | watched["known"] | {"since": watched["since"]}
+    undated = {k: value for k, value in given.items() if k not in EVERYTHING - WITHOUT_DATES}
+    if context.view.get("drift"):
+        calls["fit_drift"] = undated | drift_settings(context.settings)
+    if context.view.get("switching"):
+        choices = switching_settings(context.settings) | switching_choices(context.view)
+        calls["fit_switching"] = undated | choices
     if context.find(SYSTEM):
         calls["date_system"] = system_keywords(settings, context.view, context.result(SERIES))
     return Done(file=(f"{safe_name(analysis_name(context))}.zip", script_archive(files, calls)))

@@ -17,17 +17,21 @@ from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT
 from ..breaks import scene
 from ..breaks.explorer import in_system_view
 from ..breaks.page import BREAKS
+from ..breaks.rivals import drift_part
 from ..breaks.seminar import listed_in
 from ..figures.plotly_figure import CONFIG, plotly_figure
 from ..page import Context, Evicted
 from ..regimes.finding import regimes_finding
 from ..regimes.page import REGIMES
+from ..rivals.page import RIVALS
 from ..widgets.exhibits import exportable
 
 _ASSETS = Path(__file__).parents[2] / "assets"
 _TEMPLATE = Path(__file__).with_name("offline.html")
 _CARDS = (
     "changes",
+    "shapes-paths",
+    "shapes-evidence",
     "survival",
     "steps",
     "profile-tests",
@@ -41,7 +45,9 @@ _CARDS = (
 
 def _sections(context: Context) -> list[Json]:
     sections = []
-    for card in (card for card in (*BREAKS.cards, *REGIMES.cards) if card.name in _CARDS):
+    for card in (
+        card for card in (*BREAKS.cards, *RIVALS.cards, *REGIMES.cards) if card.name in _CARDS
+    ):
         try:
             exhibits = exportable(card.build(context))
         except Evicted:  # a scheme that the data refuse still leaves the breaks worth showing
@@ -68,6 +74,7 @@ def offline_page(context: Context, name: str, methods: str) -> str:
         "system": scene.system_part(context, search, context.find(DRAWN_PROFILE, PROFILE)),
         "responses": [[scene.response_part(context, one) for one in stop] for stop in stops],
         "bands": context.result(EVERY_SIDE)["bands"],
+        "drift": drift if "curves" in (drift := drift_part(context) or {}) else None,
         "view": {**context.view, "evidence": "system" if in_system_view(context, search) else None},
         "bookmarks": listed_in(context, "bookmarks"),
         "figures": [figure for section in sections for _, figure in section["charts"]],

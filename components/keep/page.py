@@ -10,6 +10,7 @@ from svarbp_core.errors import InputError
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.tasks.breaks import EVERY_SIDE, PROFILE, SEARCH
 from svarbp_core.svar.tasks.main import DRAWN_FIT, FIT, SERIES
+from svarbp_core.svar.tasks.rivals import DRIFT_OVERLAY, SHAPES_OF_VERDICT
 
 from ..frame.downloads import NOT_READY
 from ..frame.source import dismiss, upload_box, uploaded_bytes
@@ -177,7 +178,7 @@ KEEP = Page(
             _publish,
             "Share",
             "A link works for anyone who can reach this server, with no login, until revoked.",
-            needs=(SERIES, SEARCH, PROFILE, EVERY_SIDE, FIT),
+            needs=(SERIES, SEARCH, PROFILE, EVERY_SIDE, FIT, SHAPES_OF_VERDICT, DRIFT_OVERLAY),
             wants=(DRAWN_FIT,),
             fixed=_link_list,
             width=6,

@@ -129,7 +129,7 @@ class Drift(Result):
         """
         if chosen("kind", kind, [*PATHS, "responses"]) < len(PATHS):
             return plotted(paths_chart(series_result(self._model.frame), self.to_dict(), [kind]))
-        dates = as_tuple(dates) or [self.dates[len(self.dates) * sixth // 6] for sixth in (1, 3, 5)]
+        dates = as_tuple(dates) or self._three_dates
         shocks = range(len(self.shocks)) if shock is None else [chosen("shock", shock, self.shocks)]
         dated = plain([self.responses(date) for date in dates])
         return plotted(responses_chart("Responses by date", dated, shocks, self._frequency))
@@ -138,6 +138,10 @@ class Drift(Result):
         """A paragraph for a paper that says what was done, followed by its references."""
         own = methods.sentences(self._training, self.draws, self.convergence)
         return rival_methods(self._model, self.dates, own, methods.WORKS)
+
+    @property
+    def _three_dates(self) -> list[str]:
+        return [self.dates[len(self.dates) * sixth // 6] for sixth in (1, 3, 5)]
 
     @property
     def _training(self) -> int:

@@ -31,8 +31,8 @@ class Explanation(Result):
 
     Attributes
     ----------
-    verdict : str
-        The finding in words.
+    verdict, sentences
+        The finding in words, as one text and sentence by sentence.
     equations : tuple
         For each: its `series`, `shape`, `evidence`, `probabilities`, `description`, the dates
         `found` by the search and the likeliest `breaks`, `qll` and its `p_value`, and the `paths`
@@ -46,6 +46,7 @@ class Explanation(Result):
     """
 
     verdict: str
+    sentences: tuple[str, ...] = field(repr=False)
     equations: tuple[EquationShape, ...]
     tests: tuple[SpanTest, ...] = field(repr=False)
     dates: tuple[str, ...] = field(repr=False)
@@ -127,9 +128,10 @@ def explanation_of(model: Model, changes: Sequence[Mapping[str, Any]]) -> Explan
             "pass for a regime that comes and goes."
         )
         notes.append(Note("breaks", text, "remark"))
-    whole = slice(0, design.length)
+    whole, sentences = slice(0, design.length), words.sentences_of(records)
     return Explanation(
-        verdict=words.verdict(records),
+        verdict=" ".join(sentences),
+        sentences=tuple(sentences),
         equations=records,
         tests=tuple(SpanTest.of(t, labels, whole) for t in (*tests, *unweighted_tests(design))),
         dates=labels,

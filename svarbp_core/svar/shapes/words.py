@@ -28,6 +28,7 @@ METHODS = (
     f"test of {ELLIOTT_MUELLER}."
 )
 ASSUMED = "A date and its date set assume that the change was sudden."
+_RIVALS = "gradual", "recurring"
 _WORTH_NAMING = 0.05
 _TOO_SHORT = "but the sample is too short to rule one out"
 
@@ -67,7 +68,7 @@ def description(
     return f"The equation of {series} {how[shape]} (probability {top}, against {rest})."
 
 
-def verdict(equations: Sequence[EquationShape]) -> str:
+def sentences_of(equations: Sequence[EquationShape]) -> list[str]:
     """The surest change comes first. Equations of which the same is said share a sentence."""
     ranked = sorted(equations, key=lambda each: (not each.found, each.probabilities["stable"]))
     quiet = [each for each in ranked if _quiet(each.probabilities, bool(each.found))]
@@ -77,7 +78,9 @@ def verdict(equations: Sequence[EquationShape]) -> str:
         if not each.found and 1 - NAMED_FROM < each.probabilities["stable"] < NAMED_FROM
     ]
     shared = {each.series for each in (*open_, *quiet)}
-    sentences = [each.description for each in ranked if each.series not in shared]
+    alone = [each for each in ranked if each.series not in shared]
+    alone.sort(key=lambda each: -max(each.probabilities.values()))
+    sentences = [each.description for each in alone]
     for group in (open_, quiet):
         if len(group) < 2:
             sentences += [each.description for each in group]
@@ -94,19 +97,39 @@ def verdict(equations: Sequence[EquationShape]) -> str:
             sentences.append(f"The {subject} are stable (probability {span}).")
         else:
             sentences.append(f"The {subject} show no change (probability {span}), {_TOO_SHORT}.")
-    return " ".join(sentences)
+    return sentences
 
 
 def beside_breaks(explained: Json, dated: bool) -> str:
     """What a verdict on breaks goes on to say, from the JSON of an explanation: of the equations
     that changed by either account, and of its date sets if anything is `dated`."""
+    descriptions = [each["description"] for each in _changed(explained)]
+    return " ".join([*descriptions, *([ASSUMED] if dated else [])])
+
+
+def in_a_line(explained: Json, dated: bool) -> str:
+    """The same, as short as a screen needs it, and with no date that the search did not find."""
+    if not (changed := _changed(explained)):
+        return ASSUMED if dated else ""
+    if not dated:
+        shapes = [(e, max(NAMES, key=e["probabilities"].get)) for e in changed]
+        parts = [
+            f"{NAMES[s]} for {e['series']} ({chance(e['probabilities'][s])})" for e, s in shapes
+        ]
+        return f"Among all explanations, the likeliest is {listed(parts)}."
+    parts = []
+    for each in changed:
+        chances, shape = each["probabilities"], each["shape"]
+        rival = f" ({NAMES[shape]}: {chance(chances[shape])})" if shape in _RIVALS else ""
+        parts.append(f"{chance(chances['sudden'])} for {each['series']}{rival}")
+    return f"Date sets assume a break, whose probability is {listed(parts)}."
+
+
+def _changed(explained: Json) -> list[Json]:
     changed = [
-        each
-        for each in explained["equations"]
-        if each["found"] or each["shape"] not in ("stable", "unclear")
+        e for e in explained["equations"] if e["found"] or e["shape"] in ("sudden", *_RIVALS)
     ]
-    changed.sort(key=lambda each: each["probabilities"]["stable"])
-    return " ".join([*(each["description"] for each in changed), *([ASSUMED] if dated else [])])
+    return sorted(changed, key=lambda each: -max(each["probabilities"].values()))
 
 
 def _quiet(probabilities: Mapping[Shape, float], found: bool) -> bool:

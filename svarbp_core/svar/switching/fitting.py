@@ -26,6 +26,7 @@ from svarbp_core.svar.switching.search import Starts, highest_peak
 from svarbp_core.svar.switching.shocks import Fit, bootstrap
 from svarbp_core.text import listed
 
+SCHEMES = ("cholesky", "long-run", "ab", "volatility", "restrictions", "sign")
 PARTS = ("mean", "dynamics", "covariance")
 MOST_COEFFICIENTS, MOST_PERIODS, MOST_STARTS = 500, 20_000, 1000
 
@@ -102,11 +103,7 @@ def _require_suited(model: Model, parts: Sequence[str], count: int) -> None:
     design, scheme, settings = model.design, model.scheme, model.specification
     if not parts:
         raise InputError(f"Nothing switches. Name some of {listed(PARTS)} in switching.")
-    if (
-        scheme.residuals_needed(design.n)
-        or scheme.instrument
-        or model.scheme_design().further is not None
-    ):
+    if scheme.name not in SCHEMES or model.scheme_design().further is not None:
         raise InputError(
             "The switching VAR takes the schemes that read only the errors' covariance: cholesky, "
             "long-run, ab, volatility, restrictions, and sign without dated shocks or an "

@@ -181,13 +181,19 @@ class Switching(Result):
         """What was fitted, and how well."""
         return self._sections()[0]
 
+    @property
+    def _finding(self) -> str:
+        return (
+            f"The log likelihood is {self.log_likelihood:.2f}, which {self.starts.reached} of "
+            f"{counted(self.starts.tried, 'start')} reached. The BIC is {self.bic:.1f}, against "
+            f"{self.linear_bic:.1f} without states; lower is better."
+        )
+
     def _sections(self) -> list[str]:
         heading = (
             f"VAR in {', '.join(self.variables)} with {counted(self.lags, 'lag')}, {self.dates[0]} "
             f"to {self.dates[-1]}, whose {self._parts} switch between {len(self.regimes)} states. "
-            f"The log likelihood is {self.log_likelihood:.2f}, which {self.starts.reached} of "
-            f"{counted(self.starts.tried, 'start')} reached. The BIC is {self.bic:.1f}, against "
-            f"{self.linear_bic:.1f} without states; lower is better."
+            f"{self._finding}"
         )
         spells = [
             f"State {number} is likeliest in "

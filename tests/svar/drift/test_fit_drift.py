@@ -1,3 +1,4 @@
+import base64
 import json
 from dataclasses import replace
 
@@ -7,7 +8,7 @@ import pytest
 
 from svarbp_core import InputError, Specification, fit_drift
 from svarbp_core.execution import IN_PROCESS
-from svarbp_core.svar.drift import chains, setup
+from svarbp_core.svar.drift import chains, overlay, setup
 from svarbp_core.svar.model import build_model
 from tests.command import run
 from tests.servers import ROOT
@@ -84,6 +85,21 @@ def test_signs_give_the_distribution_of_uniform_rotations(fit):
     impossible = under(fit, scheme="sign", restrict="a: y 0 at 0; a: x + at 0; a: x - at 1")
     with pytest.raises(InputError, match=r"no responses in 1955Q1\. Only .* Relax"):
         impossible.responses("1955Q1")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"shock_order": [2, 1]}, {"scheme": "sign", "restrict": "a: y + at 0; a: x + at 0"}],
+)
+def test_the_overlay_has_each_dates_responses_to_a_shock_of_one_size(fit, settings, monkeypatch):
+    monkeypatch.setattr(overlay, "MOST_DATES", 3)
+    own = under(fit, **settings)
+    packed = overlay.overlay_of(own, IN_PROCESS)
+    curves = np.frombuffer(base64.b64decode(packed["curves"]), "<f4").reshape(3, 2, -1, 5)[:, :, 0]
+    responses = np.array([own.responses(date).irf[..., 0].T for date in packed["dates"]])
+    factors = curves / responses
+    np.testing.assert_allclose(factors / factors[:, :1, :1], 1, rtol=1e-4)
+    assert np.ptp(curves[:, 1, 0]) < 0.5 * np.ptp(responses[:, 1, 0])
 
 
 def test_the_views_of_the_result(fit):

@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 
 from benchmarks.shapes import TRUTH, simple, timing
 from svarbp_core import InputError, explain_changes, explore
+from svarbp_core.svar.shapes.words import in_a_line
 from tests.command import run
 from tests.servers import ROOT
 
@@ -75,6 +77,15 @@ def test_explore_weighs_a_drift_only_when_its_verdict_is_read():
     for text in (result.verdict, result.summary(), result.to_dict()["verdict"]):
         assert "The equation of y changed gradually" in text
         assert "assume that the change was sudden" in text
+
+
+def test_the_line_beside_a_verdict_names_the_rival_and_no_date():
+    explained = explain_changes(simple(0, "ramp", 400, 3.0), lags=1).to_dict()
+    assert re.fullmatch(
+        r"Date sets assume a break, whose probability is .*% for y \(a gradual change: .*%\)\.",
+        in_a_line(explained, dated=True),
+    )
+    assert "likeliest is a gradual change for y (" in in_a_line(explained, dated=False)
 
 
 def test_the_command_the_plot_and_the_paragraph():

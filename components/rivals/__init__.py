@@ -1,0 +1,1 @@
+"""The page that sets a drift and recurring regimes against the breaks."""
