@@ -81,10 +81,10 @@ def _concerns(change: Json, name: str) -> bool:
     return name in change["series"] and change["part"] != "correlation"
 
 
-def _sign_marks(axis: TimeAxis, sign: Sign, change: Json) -> list[Mark]:
+def _sign_marks(axis: TimeAxis, sign: Sign, change: Json, rows: int) -> list[Mark]:
     """The date set is a slim bar, so that it does not hide the series."""
     spans = map(axis, change["spans"] if change["datable"] else ())
-    thickness = sign.height - 0.09, sign.height + 0.09
+    thickness = sign.height - 0.025 * rows, sign.height + 0.025 * rows
     bars = [Shade(first, last, sign.colour, 0.45, thickness) for first, last in spans]
     name = f"{sign.meaning} ({DOUBTFUL})" if sign.hollow else sign.meaning
     style = {"points": True, "width": 4.4, "symbol": sign.symbol, "hollow": sign.hollow}
@@ -142,7 +142,7 @@ def strip_panel(
         heights = [None if y != y else y for y in (scaled - row).round(3).tolist()]
         marks.append(Line(series["axis"], heights, MUTED, width=0.9))
     for sign in signs_of(variables, changes, hidden):
-        marks += _sign_marks(axis, sign, changes[sign.change])
+        marks += _sign_marks(axis, sign, changes[sign.change], len(rows))
     return axis.panel(
         "",
         marks,
