@@ -4,15 +4,23 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from svarbp_core.export.chart import Band, Chart, Line, Mark, Panel, Rule
-from svarbp_core.export.palette import AFTER, BEFORE, FAINT, MUTED
+from svarbp_core.export.palette import AFTER, BEFORE, FAINT, INK, MUTED
 from svarbp_core.inference.charts import TimeAxis, date_set_panel
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.breaks.charts import BLOCKS as BLOCKS
 from svarbp_core.svar.breaks.charts import wald_panel
-from svarbp_core.svar.changes.charts import MOST_LINES, evidence_panels, strip_panel, strip_rows
+from svarbp_core.svar.changes.charts import (
+    MOST_LINES,
+    evidence_panels,
+    strip_panel,
+    strip_rows,
+    test_panel,
+)
 from svarbp_core.svar.cursor.curves import all_fit
-from svarbp_core.svar.cursor.stops import changes_in, steps_in
+from svarbp_core.svar.cursor.stops import changes_in, chosen_stop, steps_in
 from svarbp_core.svar.regimes.charts import horizon_unit, path
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.text import shortened
@@ -57,9 +65,28 @@ def strip(context: Context, series: Json, search: Json | None, hidden: Sequence[
 
 def change_evidence(context: Context, search: Json, number: int | None) -> Chart:
     if search["procedure"] != "separate":
-        return system_evidence(context, search, None)
+        return _common_evidence(context, search)
     axis = TimeAxis(context.result(SERIES))
     return _evidence(context, search, evidence_panels(axis, search["what_changed"], number))
+
+
+def _common_evidence(context: Context, search: Json) -> Chart:
+    """Of the tests that found the breaks, the one that is strongest at the cursor's."""
+    axis, stop = TimeAxis(context.result(SERIES)), chosen_stop(search, context.view.get("moving"))
+
+    def strength(test: Json) -> float:
+        labels = context.result(SERIES)["labels"]
+        places = [labels.index(date) for date in test["dates"]]
+        return float(
+            np.interp(labels.index(stop or labels[0]), places, test["profile"], 0, 0)
+            / test["statistic"]
+        )
+
+    tests = sorted(search["evidence"], key=strength)[-1:]
+    panels = [test_panel(axis, test, float(context.settings["level"]), INK) for test in tests]
+    if search["date_set"]:
+        panels.append(date_set_panel(axis, search["date_set"], "whole VAR"))
+    return _evidence(context, search, panels)
 
 
 def system_evidence(context: Context, search: Json, profile: Json | None) -> Chart:

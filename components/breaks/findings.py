@@ -34,12 +34,11 @@ def headline(search: Json) -> str:
     """Of this search alone: the verdict on common dates goes on to quote the separate tests."""
     if search["procedure"] == "given" and search["date_test"]:
         return _own_dates(search)
-    other = (search["what_changed"] or {}).get("headline", "")
-    return (
-        other
-        if search["procedure"] == "separate"
-        else search["verdict"].removesuffix(other).strip()
-    )
+    if not (separate := search["what_changed"]):
+        return search["verdict"]
+    if search["procedure"] == "separate":
+        return separate["headline"]
+    return search["verdict"].replace(f" {separate['headline']}", "")
 
 
 def _own_dates(search: Json) -> str:

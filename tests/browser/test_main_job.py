@@ -26,9 +26,11 @@ def test_upload_run_move_the_date_and_read_a_changed_response(tab, shared):
     settings = {"lags": 2, "scheme": "cholesky", "procedure": "calibrated", "max_breaks": 1}
     settings |= {"weighting": "none", "shock_size": "unit"}  # the cursor would hold weights fixed
     tab.open(settings=settings).settle().upload(path)
-    expect(tab.page.locator("#verdict")).to_have_text(
-        svarbp_core.find_breaks(data, **settings).verdict
-    )
+    found = svarbp_core.find_breaks(data, **settings)
+    own = found.verdict.replace(f" {found.what_changed.headline}", "")
+    expect(tab.page.locator("#verdict")).to_have_text(own)
+    profile = tab.settle().page.evaluate("svarbp.explorer.evidence.data[0].y")
+    np.testing.assert_allclose(profile, found.evidence[0].profile)
     tab.settle()
     before = curves(tab)
 

@@ -37,7 +37,7 @@ _NOTE_NUMBERS = 12  # a sheet with fewer numbers is taken for notes
 def read_series(
     path: str | os.PathLike[str], **options: Unpack["keywords.ReadSeries"]
 ) -> pd.DataFrame:
-    """Read the series in a file as it was downloaded, working out its layout and its dates.
+    """Which series does this file hold? It is read as it was downloaded, with its dates.
 
     Parameters
     ----------

@@ -16,9 +16,11 @@ from svarbp_core.svar.breaks.sequential import Search, Step
 from svarbp_core.svar.changes import words
 from svarbp_core.svar.changes.coefficient_search import next_round
 from svarbp_core.svar.changes.covariance_tests import CovarianceTests
+from svarbp_core.svar.changes.describe import recorded
 from svarbp_core.svar.changes.equations import Equations
 from svarbp_core.svar.changes.lasting import lasting_evidence
 from svarbp_core.svar.changes.questions import Evidence
+from svarbp_core.svar.changes.records import ChangeTest
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.reduced.design import Design
 
@@ -32,6 +34,7 @@ class Tested(NamedTuple):
     cuts: Sequence[int] = ()
     margin: float = np.inf
     part: str = ""  # that it tests, in words
+    test: ChangeTest | None = None
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,8 @@ class Calibrated:
             latest = [tested[rows.start, rows.stop] for rows in regimes]
             pairs = zip(regimes, latest, strict=True)
             steps += [
-                Step(len(cuts), rows, each.outcome, threshold, each.part) for rows, each in pairs
+                Step(len(cuts), rows, each.outcome, threshold, each.part, each.test)
+                for rows, each in pairs
             ]
             if not (rejected := [each for each in latest if each.outcome.p_value <= threshold]):
                 return Search(cuts, tuple(steps), capped=False), dates
@@ -90,10 +94,10 @@ class Calibrated:
         best = min(evidence, key=lambda each: (each.p_value, -each.strength))
         scan = best.scan
         names = [part.variables[i] for i in scan.question.series]
-        name = words.test_name(scan.question.kind, scan.shape, names)
+        test, subject = recorded(best, part), words.part_name(scan.question.kind, names)
         cuts = [rows.start + cut for cut in scan.cuts]
-        outcome = Outcome(name, _NULL, scan.statistic, best.p_value)
-        return Tested(outcome, cuts, best.margin, words.part_name(scan.question.kind, names))
+        outcome = Outcome(test.name, _NULL, scan.statistic, best.p_value)
+        return Tested(outcome, cuts, best.margin, subject, test)
 
     def _evidence(self, part: Design, rules: Rules, key: tuple[int, ...]) -> list[Evidence]:
         equations = Equations.of(part)

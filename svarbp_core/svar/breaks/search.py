@@ -36,7 +36,7 @@ from svarbp_core.svar.breaks.sequential import Search, published_search
 from svarbp_core.svar.breaks.verdict import only_means, sought, verdict
 from svarbp_core.svar.changes.coefficient_search import search_coefficients
 from svarbp_core.svar.changes.equations import Equations
-from svarbp_core.svar.changes.records import Change
+from svarbp_core.svar.changes.records import Change, ChangeTest
 from svarbp_core.svar.changes.result import Changes, changes_of
 from svarbp_core.svar.changes.rules import Rules
 from svarbp_core.svar.changes.words import part_name
@@ -87,6 +87,8 @@ class BreakSearch(Described):
     mean_shifts : tuple of str
         Those of the `breaks` that lie nearer to an end than that. Only means shift there, and the
         short regime shares the rest with its neighbour.
+    evidence : tuple of ChangeTest
+        For common dates, the profile of each test that found a break, or else of the first test.
     what_changed : Changes or None
         The result of `find_changes`, whose `changes` are an attribute here too. It is None, and
         they are empty, with given dates and under the published procedure.
@@ -109,6 +111,7 @@ class BreakSearch(Described):
     what_changed: Changes | None
     notes: tuple[Note, ...]
     _frame: pd.DataFrame = field(compare=False)
+    evidence: tuple[ChangeTest, ...] = ()
 
     @property
     def _shared(self) -> tuple[Change, ...]:
@@ -273,6 +276,7 @@ def _describe(
     found = found if can_share(model) else replace(found, shifts=())
     cuts, dates = found.cuts, found.dates
     breaks, mean_shifts = tuple(timeline.dates(cuts)), tuple(timeline.dates(found.end_cuts))
+    made = found.steps(design.length, settings.level)
     steps = tuple(
         SearchStep(
             **SpanTest.fields_of(step.outcome, timeline.labels, step.rows),
@@ -280,7 +284,7 @@ def _describe(
             threshold=step.threshold,
             rejected=step.rejects,
         )
-        for step in found.steps(design.length, settings.level)
+        for step in made
     )
     date_set, date_test, equation_sets = None, None, {}
     # Regimes that share coefficients may be too short for any equation to be fitted in them.
@@ -301,7 +305,7 @@ def _describe(
         *search_notes(model, found, procedure, skipped, changes),
         *(unshared_note(model, shift) for shift in held if not found.shifts),
     ]
-    rejecting = [step for step in found.steps(design.length, settings.level) if step.rejects]
+    rejecting = [step for step in made if step.rejects]
     tested = [*dict.fromkeys(step.part for step in rejecting if step.part)]
     sentences = [verdict(settings.level, breaks, steps, date_test, tested, changes)]
     sentences += [only_means(mean_shifts)] if mean_shifts else []
@@ -322,6 +326,7 @@ def _describe(
         dated_by=dated_by,
         shortest=(model.profile_model() if procedure == "published" else model).shortest,
         mean_shifts=mean_shifts,
+        evidence=tuple(step.test for step in rejecting or made[:1] if step.test),
         changes=changes.changes if changes else (),
         what_changed=changes,
         notes=unique([*model.notes, *notes]),

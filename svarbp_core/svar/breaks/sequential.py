@@ -12,6 +12,7 @@ from svarbp_core.svar.breaks.profile_statistics import (
     compute_profile,
     profile_distributions,
 )
+from svarbp_core.svar.changes.records import ChangeTest
 from svarbp_core.svar.identification.scheme import Scheme
 from svarbp_core.svar.reduced.design import Design
 
@@ -23,6 +24,7 @@ class Step:
     outcome: Outcome
     threshold: float  # the p-value at or below which the step rejects
     part: str = ""  # of the VAR that is tested, if not all of it
+    test: ChangeTest | None = None  # with its profile
 
     @property
     def rejects(self) -> bool:

@@ -158,10 +158,10 @@ def evidence_panels(axis: TimeAxis, found: Json, number: int | None) -> list[Pan
     if number is None:
         tests = [test for test in found["tests"] if not is_step(found, test)] or found["tests"]
         tests = sorted(tests, key=lambda t: (t["p_value"], -t["statistic"]))
-        return [_test_panel(axis, test, found["level"], INK) for test in tests[:1]]
+        return [test_panel(axis, test, found["level"], INK) for test in tests[:1]]
     change = found["changes"][number]
     colour = PARTS[change["part"]]
-    test = _test_panel(axis, found["tests"][change["test"]], found["level"], colour)
+    test = test_panel(axis, found["tests"][change["test"]], found["level"], colour)
     panels = [test, _date_panel(axis, change, found["set_level"], colour)]
     tested = found["tests"][change["test"]]
     dates = change["date_profile"]["dates"]
@@ -171,12 +171,12 @@ def evidence_panels(axis: TimeAxis, found: Json, number: int | None) -> list[Pan
     return panels
 
 
-def _test_panel(axis: TimeAxis, test: Json, level: float, colour: str) -> Panel:
+def test_panel(axis: TimeAxis, test: Json, level: float, colour: str) -> Panel:
     critical = test["critical_value"]
     marks: list[Mark] = [axis.line(test["dates"], test["profile"], colour)]
     if critical is not None:
         marks.append(Rule(CRITICAL, y=critical, dash="dash", label=f"bootstrap {100 * level:g}%"))
-    kind = "" if test["part"] == "impact" else "sup-Wald, "
+    kind = "sup-Wald, " if test["part"] in ("mean", "dynamics") else ""
     title = f"{test['name'].removesuffix(', one break')}: {kind}{p_phrase(test['p_value'])}"
     return axis.panel(
         title, marks, y_range=(0, 1.15 * max(test["statistic"], 1.2 * (critical or 0)))

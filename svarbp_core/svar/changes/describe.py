@@ -28,6 +28,7 @@ from svarbp_core.svar.changes.questions import (
 )
 from svarbp_core.svar.changes.records import Change, ChangeTest, DateProfile, Effect, Event, Part
 from svarbp_core.svar.changes.rules import Rules
+from svarbp_core.svar.reduced.design import Design
 
 
 @dataclass
@@ -58,26 +59,7 @@ class Describer:
         return sorted(others + merged, key=lambda change: change._cut)
 
     def tests(self) -> tuple[ChangeTest, ...]:
-        found = []
-        for evidence in self.shown:
-            scan, labels = evidence.scan, self._timeline.labels
-            (cuts, profile), names = scan.profile(), self._names(scan.question.series)
-            found.append(
-                ChangeTest(
-                    name=words.test_name(scan.question.kind, scan.shape, names),
-                    part=scan.question.kind.replace("persistence", "dynamics"),
-                    series=names,
-                    shape=scan.shape,
-                    first=labels[scan.rows.start],
-                    last=labels[scan.rows.stop - 1],
-                    statistic=scan.statistic,
-                    p_value=evidence.p_value,
-                    critical_value=evidence.critical_value,
-                    dates=tuple(self._timeline.dates(cuts)),
-                    profile=profile,
-                )
-            )
-        return tuple(found)
+        return tuple(recorded(evidence, self.equations.design) for evidence in self.shown)
 
     def _names(self, series: Sequence[int]) -> tuple[str, ...]:
         return tuple(self.equations.design.variables[i] for i in series)
@@ -232,6 +214,27 @@ class Describer:
         anywhere = joint + [each for each in whole if each.scan.question == scan.question]
         steps = [own, *same], anywhere or [own], [evidence]
         return max(min(each.p_value for each in step) for step in steps)
+
+
+def recorded(evidence: Evidence, design: Design) -> ChangeTest:
+    scan, timeline = evidence.scan, design.timeline
+    (cuts, profile), names = (
+        scan.profile(),
+        tuple(design.variables[i] for i in scan.question.series),
+    )
+    return ChangeTest(
+        name=words.test_name(scan.question.kind, scan.shape, names),
+        part=scan.question.kind.replace("persistence", "dynamics"),
+        series=names,
+        shape=scan.shape,
+        first=timeline.labels[scan.rows.start],
+        last=timeline.labels[scan.rows.stop - 1],
+        statistic=scan.statistic,
+        p_value=evidence.p_value,
+        critical_value=evidence.critical_value,
+        dates=tuple(timeline.dates(cuts)),
+        profile=profile,
+    )
 
 
 def coinciding(changes: Sequence[Change], within: int | None = None) -> list[list[Change]]:
