@@ -128,7 +128,7 @@ def register(app: Dash, pages: Sequence[Page], home: Page) -> None:
 
 def _navigation(pages: Sequence[Page], shown: Page) -> list[Component]:
     """The pages, under the questions that they answer."""
-    groups = []
+    groups: list[Component] = []
     for question, own in groupby(pages, key=lambda page: _QUESTIONS.get(page.path, "")):
         links = html.Div([_link(page, page is shown) for page in own])
         label: dict[str, Any] = {"aria-label": question}

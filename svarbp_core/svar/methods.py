@@ -50,7 +50,7 @@ def search_methods(model: Model, search: Mapping[str, Any]) -> str:
     return "\n\n".join([paragraph, *cited(paragraph, SEARCH_WORKS)])
 
 
-def changes_methods(model: Model, found: Mapping[str, Any]) -> str:
+def changes_methods(model: Model, found: dict[str, Any]) -> str:
     """From the JSON of `find_changes`."""
     dates = list(dict.fromkeys(c["date"] for c in found["changes"] if not is_step(found, c)))
     search = {"procedure": "separate", "what_changed": found, "breaks": dates, "date_set": dates}

@@ -85,7 +85,7 @@ def test_an_instrument_is_offered_and_labels_and_units_reach_the_sentences(tab, 
         re.compile(r"the mean of <b>Nile</b> flow fell from [\d,]+ to \d+ units")
     )
     uploaded(tab, shared, "gertler_karadi").page.get_by_text("Use ff4 as an instrument").click()
-    expect(tab.settle().page.locator("#explorer .flag")).to_contain_text("F")
+    expect(tab.settle().page.locator("#explorer .flag")).to_contain_text("first-stage")
     assert tab.state["analysis"]["settings"]["target"] == "gs1"
 
 

@@ -118,7 +118,8 @@ def downloaded(tab, name, folder):
 
 def test_the_offline_file_and_the_files_of_a_figure_and_a_table(tab, tmp_path):
     tab.open("regimes", seminar=SEMINAR, about={"name": MARKUP}, settings=ONE_BREAK).settle()
-    figure = downloaded(tab, "Download Responses by regime as SVG", tmp_path)
+    tab.card("responses").get_by_role("button", name="inflation", exact=True).click()
+    figure = downloaded(tab.settle(), "Download Responses by regime as SVG", tmp_path)
     assert "inflation shock → gdp_growth" in figure.read_text("utf-8")
     table = downloaded(tab, "Download Chow LR tests as LaTeX", tmp_path)
     assert "All parameters are constant &" in table.read_text("utf-8")

@@ -45,13 +45,16 @@ def arguments(function):
     return [[p.name, p.kind.name, default(p.default)] for p in parameters]
 
 
+_EXCEPTIONS = ("InputError", "ConclusionWarning")
+
+
 def built_by_the_calls(public):
     """Results are public, but their constructors are not."""
     return public is svarbp.Result or is_dataclass(public)
 
 
 def calls():
-    named = {name: getattr(svarbp, name) for name in svarbp.__all__ if name != "InputError"}
+    named = {name: getattr(svarbp, name) for name in svarbp.__all__ if name not in _EXCEPTIONS}
     named = {name: each for name, each in named.items() if not built_by_the_calls(each)}
     named |= {path: documented(path) for path in PATHS}
     return {name: arguments(function) for name, function in named.items()}

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 import svarbp_core
+from tests.command import run
 from tests.release import surface
 
 pytestmark = pytest.mark.xdist_group("release")
@@ -58,4 +59,8 @@ def test_results_keep_their_json_keys(released, results):
 
 def test_commands_keep_their_flags(released):
     for command, flags in released["flags"].items():
-        assert set(flags) - set(surface.flags(command)) == set(), command
+        # A flag without an effect is left out of the help. An unknown one fails before the help.
+        if unlisted := sorted(set(flags) - set(surface.flags(command))):
+            done = run(*command.split(), *(word for f in unlisted for word in (f, "1")), "--help")
+            assert done.returncode == 0, (command, done.stderr)
+    assert run("trust", "--no-such-flag", "1", "--help").returncode == 2

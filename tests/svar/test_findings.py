@@ -70,5 +70,8 @@ def test_the_finding_names_the_response_that_changed_and_its_size():
     assert first.startswith("The responses differ between the 2 regimes (p")
     sizes = re.search(r"rate shock moved output by (\S+) percent on impact .* by (\S+) ", second)
     assert [float(size) for size in sizes.groups()] == pytest.approx([0, 0.8], abs=0.15)
-    fit = svarbp.fit_regimes(data[:400], ["200"], 1, "cholesky", **settings).to_dict()
-    assert "do not differ" in finding(fit, clearest_pair(fit["comparisons"]), None, 0.05)[0]
+
+
+def test_the_finding_seldom_claims_a_difference_that_is_not_there():
+    fits = [svarbp.fit_regimes(noise(s, 200), ["100"], 1, "cholesky", 2) for s in range(40)]
+    assert sum("do not differ" in fit.verdict for fit in fits) >= 35

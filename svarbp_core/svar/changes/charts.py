@@ -133,7 +133,9 @@ def strip_panel(
         level = [-variables.index(spell["series"]) - 0.46] * 2
         marks.append(axis.line([spell["first"], spell["last"]], level, PARTS["volatility"]))
     for spans in common or ():
-        marks += [Shade(*axis(span), INK, 0.55, (top - 0.06 * len(rows), top)) for span in spans]
+        marks += [
+            Shade(a, b, INK, 0.55, (top - 0.06 * len(rows), top)) for a, b in map(axis, spans)
+        ]
     for row, name in enumerate(variables):
         values = np.array(series["values"][name], dtype=float)
         scaled = 0.9 * (

@@ -135,7 +135,7 @@ def test_the_reduced_form_tests_hold_their_size_when_only_the_means_differ():
         return slopes_test(design, *sides).p_value, covariance_p_value(design, *sides, True)
 
     rejected = np.mean(np.array([p_values(seed) for seed in range(400)]) <= 0.05, axis=0)
-    assert rejected == pytest.approx([0.05, 0.05], abs=0.03)
+    assert ((rejected >= 0.02) & (rejected <= 0.08)).all()
 
 
 def test_with_unit_impacts_a_change_of_scale_leaves_the_responses_equal():
