@@ -19,6 +19,7 @@ from svarbp_core.svar.cursor.stops import changes_in, steps_in
 from svarbp_core.svar.identification.table import SCHEMES
 from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import SEARCH
+from svarbp_core.svar.tasks.comparisons import TRANSMISSION_OF_VERDICT
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.tasks.present import TYPED_DATE
 from svarbp_core.text import counted, listed, p_phrase, spoken
@@ -125,6 +126,8 @@ def _doubts(context: Context, search: Json, advice: Json) -> list[Any]:
     if unsure := [text for reading in context.readings for text in reading.warnings]:
         look = button("See the Data page", {"page": "data"})
         grave.append([f"The file could be read in more than one way: {unsure[0]}", look])
+    if (turn := context.find(TRANSMISSION_OF_VERDICT)) and turn["date"]:
+        grave.append([turn["verdict"], None])
     decisive, notes = _decisive(search, advice), _notes_of(search)
     grave += [_with_button(advice[name]) for name in decisive]
     offered = [each["remedy"] for each in [*notes, *(advice[name] for name in decisive)]]

@@ -7,7 +7,7 @@ from svarbp_core.inference.charts import heat_map
 from svarbp_core.inference.date_set import describe_spans
 from svarbp_core.svar.tasks.advice import ADVICE
 from svarbp_core.svar.tasks.breaks import PAIR, SEARCH, SHOWN_DRAWN_PROFILE, SHOWN_PROFILE
-from svarbp_core.svar.tasks.comparisons import TRANSMISSION
+from svarbp_core.svar.tasks.comparisons import TRANSMISSION, TRANSMISSION_OF_VERDICT
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.tasks.present import TYPED_DATE
 from svarbp_core.svar.tasks.rivals import SHAPES_OF_VERDICT
@@ -156,7 +156,7 @@ BREAKS = Page(
             "verdict",
             verdict,
             needs=(SERIES, SEARCH, TYPED_DATE),
-            wants=(ADVICE, SHAPES_OF_VERDICT),
+            wants=(ADVICE, SHAPES_OF_VERDICT, TRANSMISSION_OF_VERDICT),
             plain=True,
         ),
         EXPLORER,

@@ -14,6 +14,7 @@ from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.tasks.present import DATE_CHECK, FORECAST, MONITOR, SAMPLE_COMPARISON
 from svarbp_core.text import listed, percent, spoken
 
+from ..frame.panel import var_panel
 from ..keep import newer
 from ..page import Card, Context, Exhibit, FilesOnly, Page
 from ..widgets.controls import Fields, row
@@ -181,4 +182,5 @@ NOW = Page(
         ),
     ],
     register=newer.register,
+    panel=var_panel("now-panel", search=False),
 )

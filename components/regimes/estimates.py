@@ -34,7 +34,7 @@ def shock_choice(context: Context, fit: Json) -> tuple[list[int], Any]:
     n = len(fit["shocks"])
     options: list[tuple[Any, str]] = [("all", "All")] if 1 < n <= 5 else []
     options += [(j, name.removesuffix(" shock")) for j, name in enumerate(fit["shocks"])]
-    pair = clearest_pair(comparisons_of(context, fit))
+    pair = clearest_pair(comparisons_of(context, fit)) if "comparisons" in fit else None
     usual = clearest_response(pair)[1] if pair else None
     chosen = context.choice("shocks", [value for value, _ in options], usual)
     return list(range(n)) if chosen == "all" else [chosen], tabs("shocks", options, chosen, "Shock")

@@ -8,6 +8,7 @@ from svarbp_core.svar.shapes.words import NAMES, chance
 from svarbp_core.svar.tasks.main import SERIES
 from svarbp_core.svar.tasks.rivals import SHAPES
 
+from ..frame.panel import var_panel
 from ..page import Card, Context, Exhibit, Page, folded
 from ..widgets.messages import lead, notes, remark
 from .models import DRIFTING, SWITCHING_VAR, methods_fold
@@ -77,4 +78,5 @@ RIVALS = Page(
         DRIFTING,
         SWITCHING_VAR,
     ],
+    panel=var_panel("rivals-panel", search=False),
 )

@@ -60,7 +60,7 @@ def test_six_series_in_levels_get_an_analysis_and_growth_rates_are_one_click(tab
     names = ["gdp", "consumption", "investment", "prices", "wages", "money"]
     dates = pd.period_range("1980Q1", periods=140, freq="Q", name="date")
     pd.DataFrame(100 * np.exp(growth.cumsum(axis=0)), dates, names).to_csv(tmp_path / "six.csv")
-    tab.open(sample="nile", settings={"lags": "bic"}).settle()
+    tab.open(sample="nile", settings=SAMPLES["nile"].settings).settle()
     tab.page.evaluate(
         """() => new MutationObserver(() => {
             const verdict = document.querySelector("#card-verdict .content");
@@ -83,7 +83,8 @@ def test_six_series_in_levels_get_an_analysis_and_growth_rates_are_one_click(tab
 
 def test_one_of_several_breaks_moves_while_the_others_are_held(tab):
     data = svarbp_core.read_series(ROOT / "sample_data" / "us_macro.csv")
-    tab.open(settings={"scheme": "cholesky", "breaks": ["1972Q4", "1984Q1", "1998Q4"]}).settle()
+    settings = {"scheme": "cholesky", "breaks": ["1972Q4", "1984Q1", "1998Q4"]}
+    tab.open(settings=settings, view={"shock": 2}).settle()
     expect(cursor(tab)).to_have_attribute("aria-valuetext", "1972Q4")
     strip = tab.page.locator("#explorer .strip .layer").bounding_box()
     tab.page.mouse.click(strip["x"] + 0.6 * strip["width"], strip["y"] + 20)  # in 1989

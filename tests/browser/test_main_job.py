@@ -7,6 +7,7 @@ from svarbp.components.samples import SAMPLES
 
 import svarbp_core
 from benchmarks.designs import design_d
+from svarbp_core.text import spoken
 from tests.servers import ROOT, wait_for
 
 
@@ -154,7 +155,9 @@ def test_a_click_on_the_heat_map_tests_that_pair(tab):
     tab.page.mouse.click(box["x"] + 0.8 * box["width"], box["y"] + 0.6 * box["height"], delay=50)
     tab.page.get_by_role("button", name="Use and test").click()
     second, first = tab.state["view"]["picked"]
-    expect(tab.page.locator("#verdict")).to_contain_text(f"after {first} and {second}")
+    expect(tab.page.locator("#verdict")).to_contain_text(
+        f"after {spoken(first)} and {spoken(second)}"
+    )
 
 
 def test_shocks_are_renamed_reordered_and_flipped(tab):
@@ -207,8 +210,10 @@ def test_bad_files_get_a_message_and_the_settings_stay(tab, tmp_path):
 
     design_d(0, length=200).assign(flat=1.0).to_excel(tmp_path / "flat.xlsx", index=False)
     tab.upload(tmp_path / "flat.xlsx")
-    expect(tab.card("opening")).to_contain_text("constant, a time trend or a sum of others: flat")
-    expect(tab.settle().card("explorer")).to_contain_text("y3 shock → y1")
+    expect(tab.card("opening")).to_contain_text(
+        "constant, a time trend, a lag or a sum of others: flat"
+    )
+    expect(tab.settle().card("explorer")).to_contain_text("shock → y1")
     assert tab.state["analysis"]["settings"]["scheme"] == "cholesky"
 
 

@@ -42,7 +42,7 @@ def test_a_rotation_is_reported_beside_a_verdict_of_no_break(tab, tmp_path):
     tab.open(settings={"scheme": "cholesky", "lags": 2, "procedure": "calibrated"}).settle().upload(
         tmp_path / "turn.csv"
     )
-    expect(tab.page.locator("#transmission")).to_contain_text("of the shocks changes after")
+    expect(tab.page.locator(".note.open")).to_contain_text("of the shocks changes after")
     expect(tab.page.locator("#verdict")).to_contain_text(re.compile("No (break|change)"))
 
 

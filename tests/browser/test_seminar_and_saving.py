@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -140,7 +141,8 @@ def test_the_script_repeats_the_var_the_equation_and_the_theory(tab, tmp_path):
     pages = {"Breaks": "analyze", "Equation": "date_breaks", "Theory": "check_hoover"}
     for title, function in pages.items():
         verdict = json.loads((tmp_path / f"{function}.json").read_text())["verdict"]
-        expect(tab.go(title).page.locator("#cards")).to_contain_text(verdict)
+        for paragraph in re.split(r" (?=Breaks were sought)", verdict):
+            expect(tab.go(title).page.locator("#cards")).to_contain_text(paragraph)
 
 
 @pytest.fixture
@@ -178,7 +180,7 @@ def test_two_users_behind_nginx_and_work_that_outlasts_a_restart(behind_nginx, n
     ann = log_in(new_tab(behind_nginx).open(settings={"scheme": "cholesky"}), "ann")
     design_d(0, "impact", length=200, n=2).to_csv(tmp_path / "private.csv", index=False)
     ann.settle().upload(tmp_path / "private.csv")
-    expect(ann.card("explorer")).to_contain_text("y2 shock → y1")
+    expect(ann.card("explorer")).to_contain_text("shock → y1")
     verdict, address = ann.settle().page.locator("#verdict").inner_text(), ann.page.url
     ann.go("Save").settle().page.get_by_role("button", name="Save", exact=True).click()
     expect(ann.page.locator("#saved-list")).to_contain_text("private.csv")

@@ -13,13 +13,13 @@ def test_a_hypothesis_on_the_us_sample_gets_its_verdict_and_profiles(tab):
     data = svarbp_core.read_series(ROOT / "sample_data" / "us_macro.csv")
     opening = svarbp_core.check_exogeneity(data, "gdp_growth", ["inflation", "tbill_rate"])
     tab.open("theory")
-    expect(verdict(tab)).to_have_text(opening.verdict)
+    expect(verdict(tab)).to_have_text(opening.verdict.removesuffix(opening.searched))
     expect(tab.card("theory-grid")).to_contain_text("Granger causality")
 
     tab.page.get_by_role("button", name="Cause and effect").click()
     tab.choose("Cause", "inflation")
     expected = svarbp_core.check_hoover(data, "inflation", "tbill_rate")
-    expect(verdict(tab)).to_have_text(expected.verdict)
+    expect(verdict(tab)).to_have_text(expected.verdict.removesuffix(expected.searched))
     regression = expected.regressions[1]
     cell = tab.settle().page.get_by_title(regression.name, exact=True)
     expect(cell).to_contain_text(f"p {regression.p_adjusted:.3f}")
@@ -48,6 +48,7 @@ def test_an_ordering_is_found_rearranged_and_sent_to_the_cholesky_scheme(tab, tm
     tab.page.get_by_role("button", name="Find an ordering").click()
     expect(verdict(tab)).to_contain_text("output → rate → money")
     tab.page.get_by_role("button", name="Use as the Cholesky order").click()
+    tab.page.get_by_role("button", name="Impact matrices", exact=True).click()
     expect(tab.card("impact")).to_contain_text("Regime 1")
     settings = tab.state["analysis"]["settings"]
     assert (settings["scheme"], settings["order"]) == ("cholesky", ["output", "rate", "money"])

@@ -116,7 +116,7 @@ def headline(changes: Sequence[Change], none: str) -> str:
         sentence = f"{sentence[:-1]}, {doubt}."
     if len(changes) == 1:
         return sentence
-    return f"{sentence} That is the clearest of {len(changes)} changes."
+    return f"{sentence[:-1]}; it is the clearest of {len(changes)} changes."
 
 
 def verdict(changes: Sequence[Change], events: Sequence[Event], none: str) -> str:

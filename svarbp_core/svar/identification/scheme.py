@@ -1,4 +1,4 @@
-"""What every identification scheme offers. docs/schemes.md says how to add one."""
+"""What every identification scheme offers. CONTRIBUTING.md says how to add one."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence

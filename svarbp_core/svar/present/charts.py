@@ -54,7 +54,10 @@ def monitor_chart(series: Json, found: Json) -> Chart:
         highest = 1.0
         for part, values in found["evidence"].items():
             own, colour = _column(values, i), PARTS.get(part, INK)
-            marks.append(axis.line(dates, own, colour, name=part, width=1.5, points=len(own) < 2))
+            dash = {"dynamics": "dashdot", "volatility": "dot"}.get(part, "solid")
+            marks.append(
+                axis.line(dates, own, colour, name=part, width=1.5, points=len(own) < 2, dash=dash)
+            )
             highest = max(highest, *(each or 0 for each in own))
         for alarm in found["alarms"]:
             if name in alarm["series"]:

@@ -337,7 +337,10 @@ def _sentences(
             "tell a lasting change from large shocks."
         )
     else:
-        parts = [f"the {test.name}" for test in changed.values()]
+        names: dict[str, list[str]] = {}
+        for test in changed.values():
+            names.setdefault(test.part, []).append(test.series)
+        parts = [f"the {part} of {listed(own)}" for part, own in names.items()]
         yield f"After {date}, {listed(parts)} changed ({p_phrase(p_value)})."
     if changed:
         yield f"The evidence is that {listed([test.description for test in changed.values()])}."

@@ -8,6 +8,7 @@ from svarbp_core.inference.charts import TimeAxis
 from svarbp_core.jobs.task import Json
 from svarbp_core.svar.shapes.words import NAMES, chance
 
+_DASHES = {"stable": "dot", "sudden": "solid", "gradual": "dash", "recurring": "dashdot"}
 _UNLIKELY = 0.05  # such an explanation is drawn thin
 
 
@@ -22,7 +23,7 @@ def _panel(axis: TimeAxis, dates: Sequence[str], equation: Json) -> Panel:
     marks: list[Mark] = []
     for shape, name in NAMES.items():
         width = 1.0 if equation["probabilities"][shape] < _UNLIKELY else 2.4
-        colour, dash = (MUTED, "dash") if shape == "stable" else (SHAPES[shape], "solid")
+        colour, dash = MUTED if shape == "stable" else SHAPES[shape], _DASHES[shape]
         path = equation["paths"][shape]
         marks.append(axis.line(dates, path, colour, name=name.capitalize(), width=width, dash=dash))
     likeliest = max(NAMES, key=lambda shape: equation["probabilities"][shape])

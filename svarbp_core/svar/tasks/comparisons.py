@@ -1,6 +1,7 @@
 """Tasks that compare schemes, regimes and dates, on top of those of the main analysis."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from itertools import combinations
 from typing import Any
@@ -120,6 +121,16 @@ def _trust(frames: Frames, inputs: Json, executor: Executor, search: Json) -> Js
 
 TRUST = Task("trust", _trust_inputs, _trust, (SEARCH,))
 TRANSMISSION = Task("transmission", settings_inputs(**NO_SCHEME), _transmission, (SEARCH,))
+# With weighting and separate dates, the search itself tests the relative impacts.
+TRANSMISSION_OF_VERDICT = replace(
+    TRANSMISSION,
+    inputs=lambda state: (
+        None
+        if (state["settings"]["weighting"], state["settings"]["procedure"])
+        == ("volatility", "separate")
+        else TRANSMISSION.inputs(state)
+    ),
+)
 WINDOW = Task("window", _window_inputs, _window, (SEARCH,))
 OVERLAY = Task("overlay", _overlay_inputs, _overlay, (FIT,))
 PICKED = Task("picked", _picked_inputs, _picked, (FIT,))
