@@ -339,7 +339,7 @@ def _sentences(
     else:
         names: dict[str, list[str]] = {}
         for test in changed.values():
-            names.setdefault(test.part, []).append(test.series)
+            names.setdefault(test.part, []).extend(test.series)
         parts = [f"the {part} of {listed(own)}" for part, own in names.items()]
         yield f"After {date}, {listed(parts)} changed ({p_phrase(p_value)})."
     if changed:
