@@ -134,10 +134,7 @@
       this.caption.textContent = this.caption.title = scene.caption ?? "";
       this.timeline.ariaLabel = `The series over time. ${scene.verdict ?? ""} ${scene.summary ?? ""}`;
       this.responses.ariaLabel = "The responses before and after the cursor";
-      if (scene.dates) {
-        this.root.classList.toggle("many", scene.wide);
-        this.root.classList.toggle("flagged", scene.flags.some(([, text]) => text));
-      }
+      if (scene.dates) this.root.classList.toggle("many", scene.wide);
       this.root.style.setProperty("--rows", scene.strip.layout.yaxis.tickvals.length);
       this.panes[1].zoom = scene.zoom ?? [0, 1];
       this.drawMarks();

@@ -35,7 +35,8 @@ def main():
         shown = {"sample": SAMPLE, "settings": SETTINGS, "equation": {"y": "inflation"}}
         quarterly = {"settings": SAMPLES["us_macro"].settings, "equation": {"y": "inflation"}}
         for page in ("breaks", "data", "regimes", "now", "equation", "theory"):
-            tab.open(page, **quarterly if page in ("equation", "theory") else shown).settle()
+            state = quarterly if page in ("equation", "theory") else shown
+            tab.open(page, view={"unfolded": None}, **state).settle()
             tab.page.screenshot(path=folder / f"{page}.png")
         tab.open(view={"survival": True}, **quarterly).settle()
         tab.card("survival").screenshot(path=folder / "survival.png")

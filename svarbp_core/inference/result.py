@@ -70,7 +70,7 @@ class SpanTest:
         return cls(**cls.fields_of(outcome, labels, rows))
 
 
-def _same_content(self: Any, other: object) -> bool:
+def _same_content(self: Any, other: Any) -> bool:
     return self is other or (type(self) is type(other) and self.to_dict() == plain(other))
 
 
