@@ -73,5 +73,5 @@ def test_the_finding_names_the_response_that_changed_and_its_size():
 
 
 def test_the_finding_seldom_claims_a_difference_that_is_not_there():
-    fits = [svarbp.fit_regimes(noise(s, 200), ["100"], 1, "cholesky", 2) for s in range(40)]
-    assert sum("do not differ" in fit.verdict for fit in fits) >= 35
+    fits = [svarbp.fit_regimes(noise(s, 200), ["100"], 1, "cholesky", 2) for s in range(200)]
+    assert sum("do not differ" in fit.verdict for fit in fits) >= 182  # at most 9% false
